@@ -1,6 +1,7 @@
 """Connections to a service's database, and which of its errors pass by themselves."""
 
 import asyncpg
+from pydantic_core import to_json
 from sqlalchemy import exc
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 
@@ -13,6 +14,8 @@ def new_engine(url: str, connections: int) -> AsyncEngine:
     return create_async_engine(
         "postgresql+asyncpg://",
         async_creator=lambda: asyncpg.connect(url),
+        # So a JSON column takes models too, and writes them as events have them.
+        json_serializer=lambda value: to_json(value).decode(),
         pool_size=connections,
         max_overflow=0,
         pool_timeout=10,

@@ -1,10 +1,12 @@
 """Events and their CloudEvents 1.0 envelope."""
 
+from datetime import datetime
 from functools import cache
 from typing import Any, ClassVar, Literal, Self
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, create_model
+from pydantic_core import to_json
 
 EVERYONE = "*"
 
@@ -79,6 +81,24 @@ class Envelope(Model):
     datacontenttype: Literal["application/json"] = "application/json"
     traceparent: str | None = None
     data: Any
+
+
+def enclose(
+    data: str, service: str, topic: str, key: str, time: datetime, traceparent: str | None
+) -> str:
+    """The JSON of a new `Envelope` around an event's JSON, in a fraction of the model's time."""
+    heading = {
+        "specversion": "1.0",
+        "id": uuid4(),
+        "source": f"/{service}",
+        "type": topic,
+        "subject": key,
+        "time": time,
+        "datacontenttype": "application/json",
+    }
+    if traceparent:
+        heading["traceparent"] = traceparent
+    return f'{to_json(heading)[:-1].decode()},"data":{data}}}'
 
 
 @cache

@@ -2,40 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
 from datetime import datetime
-from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
-from uuid import uuid4
 
 from opentelemetry.trace import Span
 from pydantic_core import to_json
-from sqlalchemy import (
-    ARRAY,
-    JSON,
-    CursorResult,
-    Executable,
-    LargeBinary,
-    Table,
-    bindparam,
-    func,
-    select,
-    text,
-)
+from sqlalchemy import CursorResult, Executable, Table, text
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shuka_kit import signals, tables, telemetry
 from shuka_kit.auth import Caller
-from shuka_kit.messages import Envelope, Message
+from shuka_kit.bulk import Values, by_column, writing
+from shuka_kit.messages import Message, enclose
 
 if TYPE_CHECKING:
     from shuka_kit.runtime import Runtime
     from shuka_kit.service import Job
 
 T = TypeVar("T")
-Values = Mapping[str, Any]
 
 _NAMES = "(hashtextextended(name, 0)) FROM unnest(CAST(:names AS text[])) AS name"
 _LOCK = text(f"SELECT pg_advisory_xact_lock{_NAMES}")
@@ -54,7 +41,6 @@ _EMIT = text(
                 CAST(:envelope AS text[])) AS event(topic, key, readers, envelope)
     """
 )
-_MANY_ROWS = 10
 
 
 class Work:
@@ -100,17 +86,13 @@ class Work:
         return (await self.execute(statement)).scalar()
 
     async def insert(self, table: Table, *rows: Values) -> None:
-        if len(rows) > _MANY_ROWS and (at_once := _insert_columns(table, *rows[0])) is not None:
-            await self.connection.execute(
-                at_once, {f"all_{k}": v for k, v in _by_column(rows).items()}
-            )
-        elif rows:
-            await self.execute(_insert(table), rows)
+        if rows:
+            await self.execute(*writing(table, rows))
 
     async def upsert(self, table: Table, *rows: Values) -> None:
         """Insert rows, overwriting the given columns of those whose primary key exists."""
         if rows:
-            await self.execute(_upsert(table, *rows[0]), rows)
+            await self.execute(*writing(table, rows, overwrite=True))
 
     async def lock(self, *names: str, shared: bool = False) -> None:
         """Hold advisory locks until the work ends. They are taken in the order of their names."""
@@ -127,25 +109,16 @@ class Work:
         In a batch, `cause` says whose trace it continues.
         """
         service = self.runtime.service
-        if not any(kind in service.publishes for kind in type(event).__mro__):
+        if set(type(event).__mro__).isdisjoint(service.publishes):
             raise TypeError(f"{service.name} does not declare {event.topic}")
-        envelope = Envelope(
-            id=uuid4(),
-            source=f"/{service.name}",
-            type=event.topic,
-            subject=event.key,
-            time=self.now,
-            traceparent=telemetry.traceparent(self.spans.get(id(cause))),
-            data=None,
-        )
-        omitted = {"data"} if envelope.traceparent else {"data", "traceparent"}
-        heading, data = envelope.model_dump_json(exclude=omitted), event.model_dump_json()
+        key, data = event.key, event.model_dump_json()
+        traceparent = telemetry.traceparent(self.spans.get(id(cause)))
         self._events.append(
             {
                 "topic": event.topic,
-                "key": event.key,
+                "key": key,
                 "readers": to_json(event.readers()).decode(),
-                "envelope": f'{heading[:-1]},"data":{data}}}',
+                "envelope": enclose(data, service.name, event.topic, key, self.now, traceparent),
             }
         )
         self.signal(signals.OUTBOX, here=True)
@@ -177,7 +150,7 @@ class Work:
     async def flush(self) -> set[str]:
         """Write what was collected; returns the signals that the commit will send."""
         if self._events:
-            await self.execute(_EMIT, _by_column(self._events))
+            await self.execute(_EMIT, by_column(self._events))
         if self._jobs:
             due = sorted(self._jobs.items())
             await self.execute(
@@ -188,31 +161,3 @@ class Work:
             await self.execute(_NOTIFY, {"names": notices})
         self._events, self._jobs = [], {}
         return self._signals
-
-
-def _by_column(rows: Sequence[Values]) -> dict[str, list[Any]]:
-    return {name: [row[name] for row in rows] for name in rows[0]}
-
-
-# Building a statement costs more than running it.
-@cache
-def _insert(table: Table) -> Executable:
-    return table.insert().inline()
-
-
-@cache
-def _insert_columns(table: Table, *names: str) -> Executable | None:
-    """One statement for any number of rows, unless a column's values do not fit in an array."""
-    kinds = [table.c[name].type for name in names]
-    if any(isinstance(kind, ARRAY | JSON | LargeBinary) for kind in kinds):
-        return None
-    arrays = [bindparam(f"all_{name}", type_=ARRAY(table.c[name].type)) for name in names]
-    given = func.unnest(*arrays).table_valued(*names).render_derived()
-    return table.insert().inline().from_select(names, select(given))
-
-
-@cache
-def _upsert(table: Table, *columns: str) -> Executable:
-    adding = insert(table)
-    changes = {name: adding.excluded[name] for name in columns}
-    return adding.on_conflict_do_update(table.primary_key, set_=changes)
