@@ -7,7 +7,7 @@ from shuka_contracts.events.base import is_whole
 from shuka_contracts.events.imbalance import MonthSettled
 from shuka_contracts.reference import read_terms
 from shuka_finance_guarantees import ledger
-from shuka_finance_guarantees.rules.lines import Line
+from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_kit import facts
 from shuka_kit.service import Part, job, subscription
 from shuka_kit.work import Work
@@ -29,7 +29,7 @@ async def post_month(work: Work, month: str) -> None:
         terms = await read_terms(work, parts[0].made_under)
         lines = [Line(**dict(line)) for part in parts for line in part.lines]
         basis = {"run": run, **dict(terms.versions)}
-        await ledger.restate(work, "month", {first_day(month): lines}, basis)
+        await ledger.restate(work, "month", {first_day(month): by_payer(lines)}, basis)
 
 
 PART = Part(subscriptions=[on_month_settled], jobs=[post_month])

@@ -1,7 +1,7 @@
 """The ledger: debts and payments by day, item and pair. Nothing in it is ever changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -15,17 +15,18 @@ from sqlalchemy import (
     Subquery,
     Text,
     bindparam,
-    cast,
     column,
     func,
     select,
+    text,
     true,
 )
 
 from shuka_contracts.calendar import month_of
 from shuka_finance_guarantees import cover, holds
-from shuka_finance_guarantees.rules.lines import Line, differences, total
+from shuka_finance_guarantees.rules.lines import Debit, differences, total
 from shuka_finance_guarantees.tables import Amount, accounts, ledger, months
+from shuka_kit.bulk import by_column
 from shuka_kit.work import Work
 
 # The ledger's own sources. Every other one posts charges.
@@ -60,16 +61,19 @@ def by_payee(rows: FromClause) -> Subquery:
 
 entries = by_payee(ledger)
 IS_CHARGE = entries.c.source.not_in(NOT_CHARGES)
-# As text, because the driver takes several times longer to encode arrays.
-_ADD = (
-    ledger.insert()
-    .inline()
-    .values(
-        payees=cast(cast(bindparam("to"), Text), ledger.c.payees.type),
-        quantities=cast(cast(bindparam("wh"), Text), ledger.c.quantities.type),
-        amounts=cast(cast(bindparam("money"), Text), ledger.c.amounts.type),
-    )
-)
+# The inner arrays go as text, which the driver encodes several times faster.
+_ADD = text(
+    """
+    INSERT INTO ledger (posted_at, source, basis, day, billed_in, payer, item, price, amount,
+                        payees, quantities, amounts)
+    SELECT :posted_at, :source, :basis, day, billed_in, payer, item, price, amount,
+           CAST(payees AS text[]), CAST(quantities AS bigint[]), CAST(amounts AS numeric[])
+    FROM unnest(CAST(:day AS date[]), CAST(:billed_in AS text[]), CAST(:payer AS text[]),
+                CAST(:item AS text[]), CAST(:price AS numeric[]), CAST(:amount AS numeric[]),
+                CAST(:payees AS text[]), CAST(:quantities AS text[]), CAST(:amounts AS text[]))
+         AS debit(day, billed_in, payer, item, price, amount, payees, quantities, amounts)
+    """
+).bindparams(bindparam("basis", type_=ledger.c.basis.type))
 _DEBITS = (
     func.unnest(bindparam("payers", type_=ARRAY(Text)), bindparam("debits", type_=ARRAY(Amount)))
     .table_valued("payer", "debit")
@@ -97,38 +101,37 @@ async def open_month(work: Work) -> str:
 async def restate(
     work: Work,
     source: str,
-    due: Mapping[date, Iterable[Line]],
+    due: Mapping[date, Sequence[Debit]],
     basis: Mapping[str, int],
     *,
     not_before: str = "",
     releasing: ColumnElement[bool] | None = None,
 ) -> None:
-    """These are now all of a source's lines for these days: post the difference.
+    """These are now all of a source's debits for these days: post the difference.
 
-    A source that settles by month gives its lines under the month's first day. `basis` names the
+    A source that settles by month gives them under the month's first day. `basis` names the
     versions of the inputs. The holds that `releasing` picks give way in the same step.
     """
     await lock(work)
     changes = {}
-    for day, lines in due.items():
-        posted = select(*(entries.c[name] for name in Line._fields)).where(
-            entries.c.day == day, entries.c.source == source
-        )
-        changes[day] = differences((Line(*row) for row in await work.rows(posted)), lines)
+    posted = select(*(ledger.c[name] for name in Debit._fields)).order_by(ledger.c.id)
+    for day, debits in due.items():
+        rows = await work.rows(posted.filter_by(day=day, source=source))
+        changes[day] = differences([Debit(*row) for row in rows], debits)
     await post(work, source, changes, basis, not_before=not_before, releasing=releasing)
 
 
 async def post(
     work: Work,
     source: str,
-    lines: Mapping[date, Iterable[Line]],
+    debits: Mapping[date, Sequence[Debit]],
     basis: Mapping[str, Any],
     *,
     billed_in: str | None = None,
     not_before: str = "",
     releasing: ColumnElement[bool] | None = None,
 ) -> None:
-    """Add lines, to be billed in their own month or, if that is closed, in the open one.
+    """Add debits, to be billed in their own month or, if that is closed, in the open one.
 
     An inspection's recalculation waits for a later month, `not_before` (§228.6).
     """
@@ -136,46 +139,36 @@ async def post(
     earliest = max(await open_month(work), not_before)
     heading = {"posted_at": work.now, "source": source, "basis": dict(basis)}
     rows = [
-        {**heading, "day": day, "billed_in": billed_in or max(month_of(day), earliest), **row}
-        for day, own in lines.items()
-        for row in _by_payer(own)
+        {"day": day, "billed_in": billed_in or max(month_of(day), earliest), **_as_row(debit)}
+        for day, own in debits.items()
+        for debit in own
     ]
-    debits: defaultdict[str, Decimal] = defaultdict(Decimal)
+    sums: defaultdict[str, Decimal] = defaultdict(Decimal)
     for row in rows:
-        debits[row["payer"]] += row["amount"]
+        sums[row["payer"]] += row["amount"]
     guarantors = set() if releasing is None else await holds.guarantors_of(work, releasing)
-    if not debits and not guarantors:
+    if not sums and not guarantors:
         return
-    async with cover.changing(work, {*debits, *guarantors}):
+    async with cover.changing(work, {*sums, *guarantors}):
         if releasing is not None:
             await holds.release(work, releasing)
         if rows:
-            await work.execute(_ADD, rows)
-        if debits and source != HELD:
+            await work.execute(_ADD, heading | by_column(rows))
+        if sums and source != HELD:
             running = accounts.c.paid if source == PAYMENT else accounts.c.owed
             await work.execute(
                 accounts.update()
                 .where(accounts.c.participant == _DEBITS.c.payer)
                 .values({running: running + _DEBITS.c.debit}),
-                {"payers": list(debits), "debits": list(debits.values())},
+                {"payers": list(sums), "debits": list(sums.values())},
             )
 
 
-def _by_payer(lines: Iterable[Line]) -> Iterable[dict[str, Any]]:
-    grouped: defaultdict[tuple[str, str, Decimal | None], list[Line]] = defaultdict(list)
-    for line in lines:
-        grouped[line.payer, line.item, line.price].append(line)
-    for (payer, item, price), own in grouped.items():
-        _, payees, _, quantities, _, amounts = map(list, zip(*own, strict=True))
-        debit = {"payer": payer, "item": item, "price": price, "amount": total(amounts)}
-        yield {
-            **debit,
-            "to": _as_array(payees),
-            "wh": _as_array(quantities),
-            "money": _as_array(amounts),
-        }
+def _as_row(debit: Debit) -> dict[str, Any]:
+    arrays = {name: _as_array(getattr(debit, name)) for name in ("payees", "quantities", "amounts")}
+    return debit._asdict() | arrays | {"amount": total(debit.amounts)}
 
 
-def _as_array(values: list[Any]) -> str:
+def _as_array(values: Sequence[Any]) -> str:
     """Of numbers or ids, which JSON and PostgreSQL write alike but for the brackets."""
     return f"{{{to_json(values)[1:-1].decode()}}}"

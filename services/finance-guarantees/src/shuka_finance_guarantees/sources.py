@@ -26,7 +26,7 @@ from shuka_contracts.trades import keep_and_run
 from shuka_contracts.values import Segment
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.rules import charges
-from shuka_finance_guarantees.rules.lines import Line
+from shuka_finance_guarantees.rules.lines import by_payer
 from shuka_finance_guarantees.rules.pairs import pair_up
 from shuka_finance_guarantees.tables import holds
 from shuka_kit import facts, tables
@@ -44,8 +44,8 @@ async def post_auction(work: Work, day: date) -> None:
     awards = [award for part in parts for award in part.awards]
     pairs = await asyncio.to_thread(pair_up, awards, await emergency_periods(work, day))
     bids = (holds.c.day == day) & (holds.c.segment == Segment.DAY_AHEAD)
-    lines = {day: pairs.lines() if pairs else []}
-    await ledger.restate(work, "auction", lines, _basis(terms, parts[0].version), releasing=bids)
+    debits = {day: pairs.debits() if pairs else []}
+    await ledger.restate(work, "auction", debits, _basis(terms, parts[0].version), releasing=bids)
 
 
 @job("regulated.post", str)
@@ -66,8 +66,9 @@ async def post_regulated(work: Work, month: str) -> None:
     if sum(map(len, due.values())) < closings[0].contracts:
         return
     bids = (holds.c.day == first_day(month)) & (holds.c.segment == Segment.REGULATED)
-    lines, basis = charges.regulated_lines(due), _basis(terms, closings[0].version)
-    await ledger.restate(work, "regulated", lines, basis, releasing=bids)
+    debits = {day: by_payer(lines) for day, lines in charges.regulated_lines(due).items()}
+    basis = _basis(terms, closings[0].version)
+    await ledger.restate(work, "regulated", debits, basis, releasing=bids)
 
 
 @job("imbalances.post", date.fromisoformat)
@@ -76,10 +77,9 @@ async def post_imbalances(work: Work, day: date) -> None:
     postings = await facts.recall(work, ImbalancePosted, day)
     if latest := _latest_run(postings, "postings"):
         terms = await read_terms(work, *(each.made_under for each in postings))
-        by_period = (line for each in postings for _, line in charges.imbalance_lines(each))
-        lines = {day: [Line(*line[:4], None, line.amount) for line in by_period]}
+        debits = {day: by_payer(line for each in postings for line in charges.imbalance_sums(each))}
         await ledger.restate(
-            work, "imbalance", lines, _basis(terms, latest), not_before=_deferral(postings)
+            work, "imbalance", debits, _basis(terms, latest), not_before=_deferral(postings)
         )
 
 
@@ -88,9 +88,10 @@ async def post_positions(work: Work, day: date) -> None:
     positions = await facts.recall(work, PositionSettled, day)
     if latest := _latest_run(positions, "positions"):
         terms = await read_terms(work, *(each.made_under for each in positions))
-        lines = {day: [each.line() for each in charges.position_charges(terms, day, positions)]}
+        lines = (each.line() for each in charges.position_charges(terms, day, positions))
+        debits = {day: by_payer(lines)}
         await ledger.restate(
-            work, "positions", lines, _basis(terms, latest), not_before=_deferral(positions)
+            work, "positions", debits, _basis(terms, latest), not_before=_deferral(positions)
         )
 
 
@@ -98,19 +99,18 @@ async def post_positions(work: Work, day: date) -> None:
 async def post_transits(work: Work, day: date) -> None:
     terms, transits = await read_terms(work), await facts.recall(work, TransitScheduled, day)
     lines = [charge.line() for each in transits for charge in charges.transit_charges(terms, each)]
-    await ledger.restate(work, "transit", {day: lines}, dict(terms.versions))
+    await ledger.restate(work, "transit", {day: by_payer(lines)}, dict(terms.versions))
 
 
 @job("capacity.post", str)
 async def post_capacity(work: Work, month: str) -> None:
     terms = await read_terms(work)
-    lines = charges.capacity_lines(terms, month, await read_capacity(work, month))
-    await ledger.restate(work, "capacity", {first_day(month): lines}, dict(terms.versions))
+    debits = by_payer(charges.capacity_lines(terms, month, await read_capacity(work, month)))
+    await ledger.restate(work, "capacity", {first_day(month): debits}, dict(terms.versions))
 
 
 async def read_capacity(work: Work, month: str) -> list[CapacityRecorded]:
-    days = days_of(month)
-    return [each for day in days for each in await facts.recall(work, CapacityRecorded, day)]
+    return await facts.recall_many(work, CapacityRecorded, days_of(month))
 
 
 @job("trades.void", UUID)

@@ -23,7 +23,7 @@ from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.access import HolderOrOverseer, visible
 from shuka_finance_guarantees.billing import documents, issuing, printing
 from shuka_finance_guarantees.billing.documents import Signature, act_id
-from shuka_finance_guarantees.rules.lines import Line
+from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_finance_guarantees.tables import acts
 from shuka_kit.faults import Fault, NotFound, refuse
 from shuka_kit.http.access import SignedIn
@@ -187,10 +187,11 @@ async def _carry_forward(work: Work, act: Act) -> None:
     for each in (await documents.read_act(work, act.month, act.participant)).lines:
         if others & {each.payer, each.payee}:
             carried[first_day(each.month)].append(Line(*(getattr(each, f) for f in Line._fields)))
-    taken_out = {day: [line.reversed() for line in lines] for day, lines in carried.items()}
+    taken_out = {day: by_payer(map(Line.reversed, lines)) for day, lines in carried.items()}
+    put_in = {day: by_payer(lines) for day, lines in carried.items()}
     basis = {"act": act_id(act.month, act.participant)}
     await ledger.post(work, "objection", taken_out, basis, billed_in=act.month)
-    await ledger.post(work, "objection", carried, basis)
+    await ledger.post(work, "objection", put_in, basis)
 
 
 async def _read(work: Work, month: str, participant: str) -> Act:

@@ -14,7 +14,7 @@ from shuka_contracts.units import ZERO
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.billing import documents, invoices, settling
 from shuka_finance_guarantees.rules.documents import agrees, by_pair, party_card, sealed, vat_on
-from shuka_finance_guarantees.rules.lines import Line, total
+from shuka_finance_guarantees.rules.lines import Line, by_payer, total
 from shuka_finance_guarantees.tables import acts
 from shuka_finance_guarantees.tables import invoices as issued
 from shuka_kit.service import job
@@ -48,7 +48,8 @@ async def issue_invoices(work: Work, month: str) -> None:
         ]
         done.update(ready)
         await issuer.issue([pairs[pair] for pair in ready])
-    await ledger.post(work, ledger.VAT, {days_of(month)[-1]: issuer.vat}, {}, billed_in=month)
+    vat = {days_of(month)[-1]: by_payer(issuer.vat)}
+    await ledger.post(work, ledger.VAT, vat, {}, billed_in=month)
     await settling.apply_funds(work)
 
 

@@ -9,7 +9,7 @@ from shuka_contracts.events.finance_guarantees import Unapplied
 from shuka_contracts.units import ZERO
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.billing.invoices import IS_UNPAID, change
-from shuka_finance_guarantees.rules.lines import Line
+from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_finance_guarantees.tables import invoices, unapplied
 from shuka_kit.work import Work
 
@@ -49,7 +49,7 @@ async def post(
 ) -> None:
     if amount:
         line = Line(payer, payee, source, 0, None, amount)
-        await ledger.post(work, source, {day: [line]}, {"reference": reference})
+        await ledger.post(work, source, {day: by_payer([line])}, {"reference": reference})
 
 
 async def outstanding(work: Work, payer: str, payee: str, number: str) -> Decimal | None:

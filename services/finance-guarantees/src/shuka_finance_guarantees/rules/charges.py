@@ -16,7 +16,7 @@ from shuka_contracts.events.tariffs import TariffKind
 from shuka_contracts.terms import Terms
 from shuka_contracts.units import ZERO, cost, round_half_away, to_money
 from shuka_contracts.values import GRIDS, Role, Segment
-from shuka_finance_guarantees.rules.lines import Line
+from shuka_finance_guarantees.rules.lines import Line, total
 
 IMBALANCE = "imbalance"
 
@@ -39,13 +39,30 @@ class Charge(NamedTuple):
 
 
 def imbalance_lines(posting: ImbalancePosted) -> Iterator[tuple[int, Line]]:
-    """§170, by period: a short group owes the balancing plant, which owes a long one."""
+    """By period."""
     for each in posting.lines:
-        if each.quantity and posting.brp != posting.counterparty:
-            pair = posting.brp, posting.counterparty
-            payer, payee = pair if each.quantity < 0 else pair[::-1]
-            amount = -each.amount if each.quantity < 0 else each.amount
-            yield each.period, Line(payer, payee, IMBALANCE, abs(each.quantity), each.price, amount)
+        for line in _imbalance(posting, each.quantity, each.price, each.amount):
+            yield each.period, line
+
+
+def imbalance_sums(posting: ImbalancePosted) -> Iterator[Line]:
+    """The day's short periods, and its long ones. They are not netted."""
+    short = [each for each in posting.lines if each.quantity < 0]
+    long = [each for each in posting.lines if each.quantity > 0]
+    for periods in (short, long):
+        quantity = sum(each.quantity for each in periods)
+        yield from _imbalance(posting, quantity, None, total(each.amount for each in periods))
+
+
+def _imbalance(
+    posting: ImbalancePosted, quantity_wh: int, price: Decimal | None, amount: Decimal
+) -> Iterator[Line]:
+    """§170: a short group owes the balancing plant, which owes a long one."""
+    brp, plant = posting.brp, posting.counterparty
+    if brp != plant and quantity_wh < 0:
+        yield Line(brp, plant, IMBALANCE, -quantity_wh, price, -amount)
+    elif brp != plant and quantity_wh > 0:
+        yield Line(plant, brp, IMBALANCE, quantity_wh, price, amount)
 
 
 def regulated_charge(contract: ContractRegistered, void: Collection[int]) -> Charge:

@@ -1,6 +1,7 @@
 """Every settlement ends in the same lines: who owes whom how much, and for what."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -23,23 +24,43 @@ class Line(NamedTuple):
         return self._replace(quantity=-self.quantity, amount=-self.amount)
 
 
-def summed(lines: Iterable[Line]) -> list[Line]:
-    """One line for each payer, payee, item and price, unless it comes to nothing."""
-    totals: dict[tuple[str, str, str, Decimal | None], Line] = {}
-    for line in lines:
-        payer, payee, item, quantity, price, amount = line
-        place = payer, payee, item, price
-        if so_far := totals.get(place):
-            line = Line(
-                payer, payee, item, so_far.quantity + quantity, price, so_far.amount + amount
-            )
-        totals[place] = line
-    return [line for line in totals.values() if line.amount or line.quantity]
+class Debit(NamedTuple):
+    """A payer's lines for one item and price, in columns: a row of the ledger."""
+
+    payer: str
+    item: str
+    price: Decimal | None
+    payees: Sequence[str]
+    quantities: Sequence[int]
+    amounts: Sequence[Decimal]
+
+    def lines(self) -> Iterator[Line]:
+        for payee, quantity, amount in zip(self.payees, self.quantities, self.amounts, strict=True):
+            yield Line(self.payer, payee, self.item, quantity, self.price, amount)
 
 
-def differences(posted: Iterable[Line], due: Iterable[Line]) -> list[Line]:
-    """The lines that bring what is posted to what is due. A negative one takes a debt back."""
-    return summed([*due, *(line.reversed() for line in posted)])
+def by_payer(lines: Iterable[Line]) -> list[Debit]:
+    """Lines summed for each payer, item, price and payee. What comes to nothing is left out."""
+    sums: defaultdict[tuple[str, str, Decimal | None], dict[str, tuple[int, Decimal]]]
+    sums = defaultdict(dict)
+    for payer, payee, item, quantity, price, amount in lines:
+        credits = sums[payer, item, price]
+        if so_far := credits.get(payee):
+            quantity, amount = so_far[0] + quantity, so_far[1] + amount
+        credits[payee] = quantity, amount
+    debits = []
+    for place, credits in sums.items():
+        if left := [(payee, *figures) for payee, figures in credits.items() if any(figures)]:
+            debits.append(Debit(*place, *zip(*left, strict=True)))
+    return debits
+
+
+def differences(posted: Sequence[Debit], due: Sequence[Debit]) -> Sequence[Debit]:
+    """What brings the posted to the due. A negative amount takes a debt back."""
+    if not posted:
+        return due
+    taken_back = (line.reversed() for debit in posted for line in debit.lines())
+    return by_payer([*(line for debit in due for line in debit.lines()), *taken_back])
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:

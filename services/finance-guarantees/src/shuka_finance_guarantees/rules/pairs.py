@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shuka_contracts.events.clearing import Award
 from shuka_contracts.units import from_units, to_units
 from shuka_contracts.values import Segment, Side
-from shuka_finance_guarantees.rules.lines import Line
+from shuka_finance_guarantees.rules.lines import Debit, Line
 
 _HUNDREDTH = from_units(1, 2)
 
@@ -52,14 +52,17 @@ class Pairs:
     quantities_wh: NDArray[Any]
     hundredths: NDArray[Any]
 
-    def lines(self) -> Iterator[Line]:
-        """The day's sum for each pair. Nobody owes itself."""
-        item = Segment.DAY_AHEAD.value
-        by_buyer = (each.sum(axis=0).T.tolist() for each in (self.quantities_wh, self.hundredths))
-        for buyer, quantities, amounts in zip(self.buyers, *by_buyer, strict=True):
-            for seller, quantity, amount in zip(self.sellers, quantities, amounts, strict=True):
-                if seller != buyer and (quantity or amount):
-                    yield Line(buyer, seller, item, quantity, None, amount * _HUNDREDTH)
+    def debits(self) -> list[Debit]:
+        """Each buyer's sums for the day. Nobody owes itself."""
+        sellers, debits = np.array(self.sellers, dtype=object), []
+        by_buyer = (each.sum(axis=0).T for each in (self.quantities_wh, self.hundredths))
+        for buyer, quantities, hundredths in zip(self.buyers, *by_buyer, strict=True):
+            owed = (sellers != buyer) & ((quantities != 0) | (hundredths != 0))
+            if owed.any():
+                amounts = [each * _HUNDREDTH for each in hundredths[owed].tolist()]
+                columns = sellers[owed].tolist(), quantities[owed].tolist(), amounts
+                debits.append(Debit(buyer, Segment.DAY_AHEAD.value, None, *columns))
+        return debits
 
     def by_period(self, party: str) -> Iterator[tuple[int, Line]]:
         """What makes up one party's lines."""
