@@ -43,8 +43,9 @@ async def settle_day(work: Work, day: date) -> None:
     }
     changed = {
         brp
-        for brp, row in rows.items()
-        if brp not in old_results or old_results[brp].lines != row["lines"]
+        for brp, group in settled.groups.items()
+        if brp not in old_results
+        or old_results[brp].lines != _LINES.dump_python(group.lines, mode="json")
     }
     written = {party: each.model_dump(mode="json") for party, each in settled.positions.items()}
     moved = {
@@ -68,8 +69,7 @@ async def settle_day(work: Work, day: date) -> None:
     if run > 1:  # A first run corrects nothing, and is billed in its own month.
         heading["billing_month"] = inputs.billing_month
     for brp in posted:
-        lines = settled.groups[brp].lines
-        work.emit(ImbalancePosted.model_validate({**rows[brp], **heading, "lines": lines}))
+        work.emit(ImbalancePosted.model_validate({**rows[brp], **heading}))
     for position in moved.values():
         work.emit(PositionSettled.model_validate({**position, **heading}))
 
@@ -94,7 +94,7 @@ def _result(inputs: Inputs, run: int, brp: str, group: Group, old: Any) -> dict[
         "day": inputs.day,
         "run": run,
         "brp": brp,
-        "lines": _LINES.dump_python(group.lines, mode="json"),
+        "lines": group.lines,
         "amount": amount,
         "difference": amount - (old.amount if old else ZERO),
         "members": inputs.terms.register.members_of(brp, inputs.day),
