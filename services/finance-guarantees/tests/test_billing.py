@@ -6,9 +6,11 @@ from datetime import date
 
 import httpx
 import pypdfium2
+import pytest
 
 from examples import billing_subscriber
 from shuka_contracts.calendar import days_of
+from shuka_finance_guarantees.billing import issuing
 from tests.support.money import (
     ACT_DAY,
     APRIL,
@@ -119,6 +121,36 @@ async def test_a_month_is_signed_invoiced_confirmed_and_paid(market):
         ("HYDRO-000001", "NORTH", "1200.00", "0.00", True),
         ("HYDRO-000002", "SOUTH", "600.00", "0.00", True),
     ]
+
+
+@pytest.mark.parametrize("step", ["sealed", "_as_row"], ids=["drafting", "storing"])
+async def test_a_run_that_breaks_off_leaves_no_gap_in_the_numbers(market, monkeypatch, step):
+    await trade(market)
+    await market.balancing_price("32")
+    await market.at(NEXT_DAY, "08:00")
+    await market.meter(HYDRO=150, NORTH=-110, SOUTH=-60, BALANCE=20)
+    whole, faults = getattr(issuing, step), [OSError("the connection is lost")]
+
+    def break_once(invoice):
+        if invoice.number == "HYDRO-000002" and faults:
+            raise faults.pop()
+        return whole(invoice)
+
+    monkeypatch.setattr(issuing, step, break_once)
+    await billing_at(market, INVOICE_DAY)
+
+    assert not faults
+    expected = [
+        ("BALANCE-000001", "384.00"),
+        ("BALANCE-000002", "384.00"),
+        ("HYDRO-000001", "1200.00"),
+        ("HYDRO-000002", "600.00"),
+    ]
+    stored = await listed(market.operator, "/invoices")
+    announced = await market.events("finance-guarantees", "settlement.invoice.issued")
+    for found in (stored, announced):
+        assert [(each["number"], each["total"]) for each in found] == expected
+    assert (await market.account("SOUTH"))["debts"] == "984.00"
 
 
 async def test_corrections_and_upheld_objections_appear_in_the_next_month(market):

@@ -1,5 +1,6 @@
 """Issuing a pair's invoice, in the payee's name, as soon as both their acts allow it (§234)."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -41,13 +42,20 @@ async def issue_invoices(work: Work, month: str) -> None:
         return agrees(standing[party].state, standing[party].disputed, other)
 
     issuer = await _Issuer.of(work, month)
+    drafts: list[SettlementInvoiceIssued] = []
     for party in sorted(parties):
         pairs = by_pair((await documents.read_act(work, month, party)).lines)
         ready = [
             pair for pair in pairs if pair not in done and agreed(*pair) and agreed(*pair[::-1])
         ]
         done.update(ready)
-        await issuer.issue([pairs[pair] for pair in ready])
+        # The database stores one party's invoices while the next one's are drafted.
+        storing = asyncio.create_task(issuer.store(drafts))
+        try:
+            drafts = [await issuer.draft(pairs[pair]) for pair in ready]
+        finally:
+            await storing
+    await issuer.store(drafts)
     vat = {days_of(month)[-1]: by_payer(issuer.vat)}
     await ledger.post(work, ledger.VAT, vat, {}, billed_in=month)
     await settling.apply_funds(work)
@@ -84,32 +92,9 @@ class _Issuer:
         issuer.counts.update({party: count or 0 for party, count in counts})
         return issuer
 
-    async def issue(self, bills: Sequence[list[BilledLine]]) -> None:
-        drafts, rows = {}, []
-        for lines in bills:
-            invoice = self._draft(lines)
-            payer, payee = invoice.payer.id, invoice.issuer.id
-            drafts[invoice.number] = invoice
-            copied = ("number", "month", "hash", "total", "confirm_by", "due_on")
-            rows.append(
-                {name: getattr(invoice, name) for name in copied}
-                | {"issuer": payee, "payer": payer, "sequence": self.counts[payee]}
-                | {"outstanding": max(invoice.total, ZERO)}
-            )
-            if invoice.vat:
-                self.vat.append(Line(payer, payee, ledger.VAT, 0, None, invoice.vat))
-            if invoice.total < 0:
-                await settling.keep(
-                    self.work, payer, payee, invoice.number, Unapplied.CREDIT, -invoice.total
-                )
-        await self.work.insert(issued, *rows)
-        await documents.publish(self.work, drafts)
-        if drafts:
-            invoices.watch(self.work, self.heading["due_on"])
-            # A month's events would otherwise all wait in memory for the commit.
-            await self.work.flush()
-
-    def _draft(self, lines: list[BilledLine]) -> SettlementInvoiceIssued:
+    async def draft(self, lines: list[BilledLine]) -> SettlementInvoiceIssued:
+        """It leaves the connection alone, and lets a `store` that is under way go on."""
+        await asyncio.sleep(0)
         payer, payee = lines[0].payer, lines[0].payee
         self.counts[payee] += 1
         net, vat = total(line.amount for line in lines), vat_on(lines)
@@ -124,3 +109,30 @@ class _Issuer:
             total=net + vat,
         )
         return sealed(invoice)
+
+    async def store(self, drafts: Sequence[SettlementInvoiceIssued]) -> None:
+        if not drafts:
+            return
+        for invoice in drafts:
+            payer, payee = invoice.payer.id, invoice.issuer.id
+            if invoice.vat:
+                self.vat.append(Line(payer, payee, ledger.VAT, 0, None, invoice.vat))
+            if invoice.total < 0:
+                await settling.keep(
+                    self.work, payer, payee, invoice.number, Unapplied.CREDIT, -invoice.total
+                )
+        await self.work.insert(issued, *map(_as_row, drafts))
+        await documents.publish(self.work, {invoice.number: invoice for invoice in drafts})
+        invoices.watch(self.work, self.heading["due_on"])
+        # A month's events would otherwise all wait in memory for the commit.
+        await self.work.flush()
+
+
+def _as_row(invoice: SettlementInvoiceIssued) -> dict[str, Any]:
+    copied = ("number", "month", "hash", "total", "confirm_by", "due_on")
+    return {name: getattr(invoice, name) for name in copied} | {
+        "issuer": invoice.issuer.id,
+        "payer": invoice.payer.id,
+        "sequence": int(invoice.number.rpartition("-")[2]),
+        "outstanding": max(invoice.total, ZERO),
+    }
