@@ -14,6 +14,13 @@ def test_energy_is_the_same_however_it_is_written(written, wh):
 
 
 @pytest.mark.parametrize(
+    ("wh", "written"), [(0, "0.000"), (-7, "-0.007"), (-999, "-0.999"), (-1000, "-1.000")]
+)
+def test_energy_is_written_with_a_digit_before_the_point(wh, written):
+    assert ENERGY.dump_python(wh, mode="json") == written
+
+
+@pytest.mark.parametrize(
     ("written", "shown"), [("12.30", "12.30"), (12.3, "12.30"), ("-0.00", "0.00"), ("-.5", "-0.50")]
 )
 def test_money_always_has_two_places(written, shown):

@@ -23,9 +23,7 @@ def to_units(value: Decimal, places: int) -> int:
 
 
 def kwh(energy_wh: int) -> str:
-    if energy_wh < 0:
-        return "-" + kwh(-energy_wh)
-    digits = str(energy_wh).zfill(4)
+    digits = str(energy_wh).zfill(5 if energy_wh < 0 else 4)  # The sign counts as a place.
     return f"{digits[:-3]}.{digits[-3:]}"
 
 

@@ -1,10 +1,10 @@
 """The market's value types, as they are checked and written in JSON."""
 
 import re
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import (
@@ -13,8 +13,8 @@ from pydantic import (
     Field,
     PlainSerializer,
     StringConstraints,
+    TypeAdapter,
     WithJsonSchema,
-    WrapValidator,
 )
 
 from shuka_contracts.units import from_units, kwh, tidy_price, to_units
@@ -134,7 +134,7 @@ def read_kwh(value: Any) -> int:
 # Figures as we write them ourselves. A day's events have tens of thousands, so they go a short way.
 _is_plain_kwh = re.compile(r"-?[0-9]{1,20}\.[0-9]{3}").fullmatch
 _is_plain_money = re.compile(r"(-?[1-9][0-9]{0,19}|0)\.[0-9]{2}").fullmatch
-_is_plain_price = re.compile(r"(-?[1-9][0-9]{0,8}|0)\.[0-9]{2}").fullmatch
+_PRICE = TypeAdapter(Annotated[Decimal, Field(gt=-(10**9), lt=10**9, decimal_places=6)])
 
 
 def _read_energy(value: Any) -> Any:
@@ -149,10 +149,9 @@ def _read_money(value: Any) -> Decimal:
     return from_units(to_units(read_decimal(value), 2), 2)
 
 
-def _read_price(value: Any, checked: Callable[[Any], Decimal]) -> Decimal:
-    if _is_plain_price(written := str(value)):
-        return Decimal(written)
-    return tidy_price(checked(value))
+@lru_cache(maxsize=4096)
+def _read_price(written: str) -> Decimal:
+    return tidy_price(_PRICE.validate_python(written))
 
 
 def _decimal_schema(description: str, example: str) -> WithJsonSchema:
@@ -169,8 +168,8 @@ EnergyInput = Annotated[int, BeforeValidator(read_kwh), _AS_KWH, _KWH_SCHEMA]
 """`Energy` in a request, where a bare number means kWh too."""
 Price = Annotated[
     Decimal,
-    Field(gt=-(10**9), lt=10**9, decimal_places=6),
-    WrapValidator(_read_price),
+    BeforeValidator(_read_price),
+    BeforeValidator(str),
     _decimal_schema("Currency per kWh", "24.50"),
 ]
 Money = Annotated[
