@@ -50,8 +50,8 @@ async def read_exposure(work: Work, parties: Iterable[str], days: Collection[dat
         .group_by(holds.c.guarantor)
     )
     exposure.held.update(await work.rows(held))
-    for row in await work.rows(select(accounts).where(one_of(accounts.c.participant, everyone))):
-        exposure.debts[row.participant] = max(row.owed - row.paid, ZERO)
+    unpaid = select(accounts.c.participant, func.greatest(accounts.c.owed - accounts.c.paid, ZERO))
+    exposure.debts.update(await work.rows(unpaid.where(one_of(accounts.c.participant, everyone))))
     return exposure
 
 

@@ -11,8 +11,6 @@ from sqlalchemy import (
     ARRAY,
     BigInteger,
     ColumnElement,
-    FromClause,
-    Subquery,
     Text,
     bindparam,
     column,
@@ -23,8 +21,9 @@ from sqlalchemy import (
 )
 
 from shuka_contracts.calendar import month_of
+from shuka_contracts.units import from_units, to_units
 from shuka_finance_guarantees import cover, holds
-from shuka_finance_guarantees.rules.lines import Debit, differences, total
+from shuka_finance_guarantees.rules.lines import Debit, differences
 from shuka_finance_guarantees.tables import Amount, accounts, ledger, months
 from shuka_kit.bulk import by_column
 from shuka_kit.work import Work
@@ -36,30 +35,26 @@ VAT = "vat"
 NOT_CHARGES = (PAYMENT, HELD, VAT)
 
 
-def by_payee(rows: FromClause) -> Subquery:
-    """Rows of the ledger, opened to a row for each payee."""
-    credits = (
-        func.unnest(rows.c.payees, rows.c.quantities, rows.c.amounts)
-        .table_valued(
-            column("payee", Text),
-            column("quantity", BigInteger),
-            column("amount", Amount),
-            with_ordinality="place",
-        )
-        .render_derived("credits")
+_CREDITS = (
+    func.unnest(ledger.c.payees, ledger.c.quantities, ledger.c.amounts)
+    .table_valued(
+        column("payee", Text),
+        column("quantity", BigInteger),
+        column("amount", Amount),
+        with_ordinality="place",
     )
-    return (
-        select(
-            *(each for each in rows.c if each.name not in ("amount", "quantities", "amounts")),
-            *(credits.c[name] for name in ("payee", "quantity", "amount")),
-            credits.c.place.cast(BigInteger).label("place"),
-        )
-        .select_from(rows.join(credits, true()))
-        .subquery("entries")
+    .render_derived("credits")
+)
+entries = (
+    select(
+        *(each for each in ledger.c if each.name not in ("amount", "quantities", "amounts")),
+        *(_CREDITS.c[name] for name in ("payee", "quantity", "amount")),
+        _CREDITS.c.place.cast(BigInteger).label("place"),
     )
-
-
-entries = by_payee(ledger)
+    .select_from(ledger.join(_CREDITS, true()))
+    .subquery("entries")
+)
+"""The ledger, opened to a row for each payee."""
 IS_CHARGE = entries.c.source.not_in(NOT_CHARGES)
 # The inner arrays go as text, which the driver encodes several times faster.
 _ADD = text(
@@ -114,10 +109,9 @@ async def restate(
     """
     await lock(work)
     changes = {}
-    posted = select(*(ledger.c[name] for name in Debit._fields)).order_by(ledger.c.id)
     for day, debits in due.items():
-        rows = await work.rows(posted.filter_by(day=day, source=source))
-        changes[day] = differences([Debit(*row) for row in rows], debits)
+        posted = select(ledger).filter_by(day=day, source=source).order_by(ledger.c.id)
+        changes[day] = differences([*map(_as_debit, await work.rows(posted))], debits)
     await post(work, source, changes, basis, not_before=not_before, releasing=releasing)
 
 
@@ -138,11 +132,10 @@ async def post(
     await lock(work)
     earliest = max(await open_month(work), not_before)
     heading = {"posted_at": work.now, "source": source, "basis": dict(basis)}
-    rows = [
-        {"day": day, "billed_in": billed_in or max(month_of(day), earliest), **_as_row(debit)}
-        for day, own in debits.items()
-        for debit in own
-    ]
+    rows: list[dict[str, Any]] = []
+    for day, own in debits.items():
+        when = {"day": day, "billed_in": billed_in or max(month_of(day), earliest)}
+        rows += [when | _as_row(debit) for debit in own]
     sums: defaultdict[str, Decimal] = defaultdict(Decimal)
     for row in rows:
         sums[row["payer"]] += row["amount"]
@@ -164,11 +157,23 @@ async def post(
             )
 
 
+def _as_debit(row: Any) -> Debit:
+    hundredths = [to_units(amount, 2) for amount in row.amounts]
+    return Debit(row.payer, row.item, row.price, row.payees, row.quantities, hundredths)
+
+
 def _as_row(debit: Debit) -> dict[str, Any]:
-    arrays = {name: _as_array(getattr(debit, name)) for name in ("payees", "quantities", "amounts")}
-    return debit._asdict() | arrays | {"amount": total(debit.amounts)}
+    return {
+        "payer": debit.payer,
+        "item": debit.item,
+        "price": debit.price,
+        "amount": from_units(sum(debit.hundredths), 2),
+        "payees": f"{{{_listed(debit.payees)}}}",
+        "quantities": f"{{{_listed(debit.quantities)}}}",
+        "amounts": f"{{{_listed(debit.hundredths).replace(',', 'e-2,')}e-2}}",
+    }
 
 
-def _as_array(values: Sequence[Any]) -> str:
-    """Of numbers or ids, which JSON and PostgreSQL write alike but for the brackets."""
-    return f"{{{to_json(values)[1:-1].decode()}}}"
+def _listed(values: Sequence[str | int]) -> str:
+    """Numbers or ids, which JSON and PostgreSQL's arrays write alike."""
+    return to_json(values)[1:-1].decode()

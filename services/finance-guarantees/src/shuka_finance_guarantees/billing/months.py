@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 from functools import cache, partial
 
-from sqlalchemy import BigInteger, func, select, text
+from sqlalchemy import select, text
 
 from shuka_contracts.access import MarketOperator
 from shuka_contracts.calendar import days_of, first_day, month_of
@@ -21,7 +21,6 @@ from shuka_finance_guarantees import ledger, special_account
 from shuka_finance_guarantees.billing import acts
 from shuka_finance_guarantees.rules.documents import party_card, sealed, vat_rate
 from shuka_finance_guarantees.rules.lines import total
-from shuka_finance_guarantees.tables import ledger as postings
 from shuka_finance_guarantees.tables import months
 from shuka_kit.faults import Conflict
 from shuka_kit.http.routing import Writing, new_router
@@ -29,6 +28,23 @@ from shuka_kit.service import job
 from shuka_kit.work import Work
 
 router = new_router("Acts")
+# A large month has millions of entries. Summed for one payer and item at a time, they need little
+# memory, and half the time of one grouping.
+_SUMS = text(
+    """
+    SELECT payer, payee, month, item, price, quantity, amount
+    FROM (SELECT payer, to_char(day, 'YYYY-MM') AS month, item, price, array_agg(id) AS ids
+          FROM ledger WHERE billed_in = :month AND source <> ALL (:not_charges)
+          GROUP BY payer, month, item, price) AS debits,
+    LATERAL (SELECT payee, CAST(sum(quantity) AS bigint) AS quantity, sum(amount) AS amount
+             FROM (SELECT unnest(payees), unnest(quantities), unnest(amounts)
+                   FROM ledger WHERE id = ANY (ids)) AS credits(payee, quantity, amount)
+             GROUP BY payee) AS sums
+    WHERE quantity <> 0 OR amount <> 0
+    ORDER BY payer COLLATE "C", payee COLLATE "C", month COLLATE "C", item COLLATE "C",
+             coalesce(price, 0)
+    """
+)
 
 
 async def open_first_month(work: Work) -> None:
@@ -99,24 +115,6 @@ async def _close(work: Work, month: str) -> SettlementMonthClosed:
 
 
 async def _lines(work: Work, terms: Terms, month: str) -> list[BilledLine]:
-    billed = select(postings, func.to_char(postings.c.day, "YYYY-MM").label("month")).where(
-        postings.c.billed_in == month, postings.c.source.not_in(ledger.NOT_CHARGES)
-    )
-    # A large month has millions of entries: the offset has their month worked out once for each
-    # row, and the memory keeps their sums off the disk.
-    own = ledger.by_payee(billed.offset(0).subquery()).c
-    await work.execute(text("SET LOCAL work_mem = '128MB'"))
-    place = own.payer, own.payee, own.month, own.item, own.price
-    quantity, amount = func.sum(own.quantity), func.sum(own.amount)
-    rows = await work.rows(
-        select(*place, quantity.cast(BigInteger).label("quantity"), amount.label("amount"))
-        .group_by(*place)
-        .having((quantity != 0) | (amount != 0))
-        .order_by(*(each.collate("C") for each in place[:4]), func.coalesce(own.price, 0))
-    )
-    names = [*(each.name for each in place), "quantity", "amount"]
+    rows = await work.execute(_SUMS, {"month": month, "not_charges": ledger.NOT_CHARGES})
     rate = cache(partial(vat_rate, terms))
-    return [
-        BilledLine(**dict(zip(names, row, strict=True)), vat_rate=rate(row[1], row[2]))
-        for row in rows
-    ]
+    return [BilledLine(**row, vat_rate=rate(row["payee"], row["month"])) for row in rows.mappings()]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from shuka_contracts.units import ZERO
+from shuka_contracts.units import ZERO, from_units, to_units
 
 
 class Line(NamedTuple):
@@ -32,22 +32,22 @@ class Debit(NamedTuple):
     price: Decimal | None
     payees: Sequence[str]
     quantities: Sequence[int]
-    amounts: Sequence[Decimal]
+    hundredths: Sequence[int]
+    """The amounts. A day's auction has tens of thousands, and whole numbers are quicker."""
 
     def lines(self) -> Iterator[Line]:
-        for payee, quantity, amount in zip(self.payees, self.quantities, self.amounts, strict=True):
-            yield Line(self.payer, payee, self.item, quantity, self.price, amount)
+        for payee, wh, amount in zip(self.payees, self.quantities, self.hundredths, strict=True):
+            yield Line(self.payer, payee, self.item, wh, self.price, from_units(amount, 2))
 
 
 def by_payer(lines: Iterable[Line]) -> list[Debit]:
     """Lines summed for each payer, item, price and payee. What comes to nothing is left out."""
-    sums: defaultdict[tuple[str, str, Decimal | None], dict[str, tuple[int, Decimal]]]
+    sums: defaultdict[tuple[str, str, Decimal | None], dict[str, tuple[int, int]]]
     sums = defaultdict(dict)
     for payer, payee, item, quantity, price, amount in lines:
         credits = sums[payer, item, price]
-        if so_far := credits.get(payee):
-            quantity, amount = so_far[0] + quantity, so_far[1] + amount
-        credits[payee] = quantity, amount
+        wh, hundredths = credits.get(payee, (0, 0))
+        credits[payee] = wh + quantity, hundredths + to_units(amount, 2)
     debits = []
     for place, credits in sums.items():
         if left := [(payee, *figures) for payee, figures in credits.items() if any(figures)]:

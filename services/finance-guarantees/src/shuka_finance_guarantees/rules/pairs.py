@@ -12,8 +12,6 @@ from shuka_contracts.units import from_units, to_units
 from shuka_contracts.values import Segment, Side
 from shuka_finance_guarantees.rules.lines import Debit, Line
 
-_HUNDREDTH = from_units(1, 2)
-
 
 def spread(sold: NDArray[Any], bought: NDArray[Any]) -> NDArray[Any]:
     """From whole numbers by [period, seller] and [period, buyer], [period, seller, buyer].
@@ -32,14 +30,15 @@ def spread(sold: NDArray[Any], bought: NDArray[Any]) -> NDArray[Any]:
     fits = abs(volumes).max() * (abs(sold).max() + 1) <= np.iinfo(np.int64).max
     kind = np.int64 if fits else object
     shares, left = (sold * signs).astype(kind), (bought * signs).astype(kind).cumsum(axis=1)
-    taken = np.empty((len(sold), sold.shape[1], bought.shape[1]), dtype=kind)
-    for seller in range(sold.shape[1]):
+    by_seller = np.empty((sold.shape[1], *bought.shape), dtype=kind)
+    for share, taken in zip(shares.T, by_seller, strict=True):
         whole = np.maximum(left[:, -1:], 1)
-        taken[:, seller] = (left * shares[:, seller, None] + whole // 2) // whole
-        left -= taken[:, seller]
-        taken[:, seller, 1:] -= taken[:, seller, :-1].copy()
-    taken[volumes < 0] *= -1
-    return taken
+        running = (left * share[:, None] + whole // 2) // whole
+        left -= running
+        taken[:] = running
+        taken[:, 1:] -= running[:, :-1]
+    by_seller[:, volumes < 0] *= -1
+    return by_seller.swapaxes(0, 1)
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,7 @@ class Pairs:
         for buyer, quantities, hundredths in zip(self.buyers, *by_buyer, strict=True):
             owed = (sellers != buyer) & ((quantities != 0) | (hundredths != 0))
             if owed.any():
-                amounts = [each * _HUNDREDTH for each in hundredths[owed].tolist()]
-                columns = sellers[owed].tolist(), quantities[owed].tolist(), amounts
+                columns = (each[owed].tolist() for each in (sellers, quantities, hundredths))
                 debits.append(Debit(buyer, Segment.DAY_AHEAD.value, None, *columns))
         return debits
 
