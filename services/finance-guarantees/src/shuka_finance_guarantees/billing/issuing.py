@@ -22,6 +22,8 @@ from shuka_kit.service import job
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
+_DRAFTS_IN_A_TURN = 8
+
 
 @job("invoices.issue", str)
 async def issue_invoices(work: Work, month: str) -> None:
@@ -32,14 +34,15 @@ async def issue_invoices(work: Work, month: str) -> None:
     this_month = acts.c.month == month
     these = this_month & one_of(acts.c.participant, parties)
     await work.execute(acts.update().where(these).values(to_invoice=False))
-    standing = {row.participant: row for row in await work.rows(select(acts).where(this_month))}
+    states = select(acts.c.participant, acts.c.state, acts.c.disputed).where(this_month)
+    standing = {party: (state, disputed) for party, state, disputed in await work.rows(states)}
     invoiced = select(issued.c.payer, issued.c.issuer).where(
         issued.c.month == month, one_of(issued.c.payer, parties) | one_of(issued.c.issuer, parties)
     )
     done = {tuple(row) for row in await work.rows(invoiced)}
 
     def agreed(party: str, other: str) -> bool:
-        return agrees(standing[party].state, standing[party].disputed, other)
+        return agrees(*standing[party], other)
 
     issuer = await _Issuer.of(work, month)
     drafts: list[SettlementInvoiceIssued] = []
@@ -52,7 +55,7 @@ async def issue_invoices(work: Work, month: str) -> None:
         # The database stores one party's invoices while the next one's are drafted.
         storing = asyncio.create_task(issuer.store(drafts))
         try:
-            drafts = [await issuer.draft(pairs[pair]) for pair in ready]
+            drafts = await issuer.draft_all([pairs[pair] for pair in ready])
         finally:
             await storing
     await issuer.store(drafts)
@@ -92,9 +95,15 @@ class _Issuer:
         issuer.counts.update({party: count or 0 for party, count in counts})
         return issuer
 
-    async def draft(self, lines: list[BilledLine]) -> SettlementInvoiceIssued:
+    async def draft_all(self, pairs: list[list[BilledLine]]) -> list[SettlementInvoiceIssued]:
         """It leaves the connection alone, and lets a `store` that is under way go on."""
-        await asyncio.sleep(0)
+        drafts: list[SettlementInvoiceIssued] = []
+        for start in range(0, len(pairs), _DRAFTS_IN_A_TURN):
+            await asyncio.sleep(0)
+            drafts += map(self._draft, pairs[start : start + _DRAFTS_IN_A_TURN])
+        return drafts
+
+    def _draft(self, lines: list[BilledLine]) -> SettlementInvoiceIssued:
         payer, payee = lines[0].payer, lines[0].payee
         self.counts[payee] += 1
         net, vat = total(line.amount for line in lines), vat_on(lines)

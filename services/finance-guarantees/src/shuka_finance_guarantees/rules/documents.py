@@ -1,12 +1,13 @@
 """Acts and invoices: their lines, VAT, hashes and states (§232-235)."""
 
 import hashlib
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Protocol, TypeVar
+
+import orjson
 
 from shuka_contracts.calendar import days_of
 from shuka_contracts.events.finance_guarantees import (
@@ -22,9 +23,6 @@ from shuka_contracts.units import ZERO, to_money
 from shuka_finance_guarantees.rules.lines import total
 
 D = TypeVar("D", bound=Document)
-_CANONICAL = json.JSONEncoder(
-    sort_keys=True, separators=(",", ":"), ensure_ascii=False, check_circular=False
-)
 
 
 def party_card(register: Register, party: str, day: date) -> Party:
@@ -48,8 +46,8 @@ def vat_on(lines: Iterable[BilledLine]) -> Decimal:
 def sealed(document: D) -> D:
     """The document with its hash."""
     fields = document.model_dump(mode="json", exclude={"hash"})
-    text = _CANONICAL.encode(fields)
-    return document.model_copy(update={"hash": hashlib.sha256(text.encode()).hexdigest()})
+    text = orjson.dumps(fields, option=orjson.OPT_SORT_KEYS)
+    return document.model_copy(update={"hash": hashlib.sha256(text).hexdigest()})
 
 
 def by_pair(lines: Iterable[BilledLine]) -> dict[tuple[str, str], list[BilledLine]]:
