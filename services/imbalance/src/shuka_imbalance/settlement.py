@@ -3,21 +3,19 @@
 from datetime import date
 from typing import Any
 
-from pydantic import TypeAdapter
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import distinct_on
 
-from shuka_contracts.events.imbalance import ImbalanceLine, ImbalancePosted, PositionSettled
+from shuka_contracts.events.imbalance import ImbalancePosted, PositionSettled
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import ZERO
 from shuka_imbalance.gathering import gather
 from shuka_imbalance.rules.day import Group, Inputs, settle
+from shuka_imbalance.rules.pricing import LINES
 from shuka_imbalance.rules.totals import day_totals
 from shuka_imbalance.tables import positions, results, runs, totals
 from shuka_kit.service import job
 from shuka_kit.work import Work
-
-_LINES = TypeAdapter(list[ImbalanceLine])
 
 
 @job("day.settle", date.fromisoformat)
@@ -45,7 +43,7 @@ async def settle_day(work: Work, day: date) -> None:
         brp
         for brp, group in settled.groups.items()
         if brp not in old_results
-        or old_results[brp].lines != _LINES.dump_python(group.lines, mode="json")
+        or old_results[brp].lines != LINES.dump_python(group.lines, mode="json")
     }
     written = {party: each.model_dump(mode="json") for party, each in settled.positions.items()}
     moved = {

@@ -86,5 +86,7 @@ def read_meters(terms: Terms, day: date, readings: Mapping[str, Series]) -> Mete
 
 def worst_qualities(readings: list[Series], periods: int) -> list[Quality]:
     marked = {tuple(series.qualities) for series in readings if series.qualities}
-    by_period = zip([Quality.MEASURED] * periods, *marked, strict=True)
-    return [max(qualities, key=_RANKED.index) for qualities in by_period]
+    worst = [Quality.MEASURED] * periods
+    for qualities in marked:
+        worst = [max(both, key=_RANKED.index) for both in zip(worst, qualities, strict=True)]
+    return worst

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from pydantic import TypeAdapter
+
 from shuka_contracts.events.imbalance import ImbalanceLine, PriceSource
 from shuka_contracts.units import ZERO, cost
 from shuka_contracts.values import Quality
+
+LINES = TypeAdapter(list[ImbalanceLine])
 
 
 @dataclass(frozen=True)
@@ -72,15 +76,15 @@ def imbalance_lines(
         quantity = metered - sold
         rate = (both.long if quantity > 0 else both.short) if quantity and charged else None
         lines.append(
-            ImbalanceLine(
-                period=period,
-                metered=metered,
-                sold=sold,
-                quantity=quantity,
-                price=rate.price if rate else None,
-                price_source=rate.source if rate else None,
-                amount=cost(quantity, rate.price) if rate else ZERO,
-                quality=quality,
-            )
+            {
+                "period": period,
+                "metered": metered,
+                "sold": sold,
+                "quantity": quantity,
+                "price": rate.price if rate else None,
+                "price_source": rate.source if rate else None,
+                "amount": cost(quantity, rate.price) if rate else ZERO,
+                "quality": quality,
+            }
         )
-    return lines
+    return LINES.validate_python(lines)
