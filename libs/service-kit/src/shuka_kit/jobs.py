@@ -29,6 +29,7 @@ _TAKE = text(
     ORDER BY due_at, kind, key LIMIT 1 FOR UPDATE SKIP LOCKED
     """
 )
+_FINISH = text("DELETE FROM kit_jobs WHERE kind = :kind AND key = :key")
 # Something due that was not taken is being retried, or another replica has it.
 _WAIT = text(
     f"""
@@ -56,13 +57,12 @@ async def run_next(runtime: Runtime, *, slow: bool) -> float:
 
 
 async def _run(work: Work, due: Any) -> None:
-    this = (jobs.c.kind == due.kind) & (jobs.c.key == due.key)
     try:
         with telemetry.tracer.start_as_current_span(
             f"job {due.kind}", attributes={"job.key": due.key}, record_exception=False
         ):
             async with work.savepoint():
-                await work.execute(jobs.delete().where(this))
+                await work.execute(_FINISH, {"kind": due.kind, "key": due.key})
                 job = work.runtime.jobs[due.kind]
                 await job.run(work, job.read_key(due.key))
     except Exception as error:
@@ -76,6 +76,6 @@ async def _run(work: Work, due: Any) -> None:
         retry_at = func.now() + timedelta(seconds=min(delay, _LONGEST_RETRY_SECONDS[state]))
         await work.execute(
             jobs.update()
-            .where(this)
+            .filter_by(kind=due.kind, key=due.key)
             .values(state=state, reason=reason, attempts=due.attempts + 1, retry_at=retry_at)
         )
