@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from functools import cache
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 from uuid import UUID, uuid4
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, create_model
@@ -62,6 +62,24 @@ class Fact(Message):
     def slot(self) -> str:
         """Which thing in the scope this tells of."""
         return ""
+
+
+class Written(NamedTuple):
+    """An event as the outbox takes it. Whoever makes very many can spare their models."""
+
+    kind: type[Message]
+    key: str
+    readers: list[str]
+    data: str
+
+    @classmethod
+    def of(cls, event: Message, **ready: object) -> Self:
+        """`ready` stands in for fields of the event, with what their JSON would hold."""
+        if ready:
+            data = to_json(event.model_dump(mode="json") | ready).decode()
+        else:
+            data = event.model_dump_json()
+        return cls(type(event), event.key, event.readers(), data)
 
 
 def party_reader(party: str) -> str:

@@ -16,7 +16,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from shuka_kit import signals, tables, telemetry
 from shuka_kit.auth import Caller
 from shuka_kit.bulk import Values, by_column, writing
-from shuka_kit.messages import Message, enclose
+from shuka_kit.messages import Message, Written, enclose
 
 if TYPE_CHECKING:
     from shuka_kit.runtime import Runtime
@@ -103,22 +103,22 @@ class Work:
         for name, version in versions:
             self.as_of[name] = max(version, self.as_of.get(name, 0))
 
-    def emit(self, event: Message, *, cause: object = None) -> str:
+    def emit(self, event: Message | Written, *, cause: object = None) -> str:
         """Put an event in the outbox; returns its JSON.
 
         In a batch, `cause` says whose trace it continues.
         """
         service = self.runtime.service
-        if set(type(event).__mro__).isdisjoint(service.publishes):
-            raise TypeError(f"{service.name} does not declare {event.topic}")
-        key, data = event.key, event.model_dump_json()
+        kind, key, readers, data = event if isinstance(event, Written) else Written.of(event)
+        if set(kind.__mro__).isdisjoint(service.publishes):
+            raise TypeError(f"{service.name} does not declare {kind.topic}")
         traceparent = telemetry.traceparent(self.spans.get(id(cause)))
         self._events.append(
             {
-                "topic": event.topic,
+                "topic": kind.topic,
                 "key": key,
-                "readers": to_json(event.readers()).decode(),
-                "envelope": enclose(data, service.name, event.topic, key, self.now, traceparent),
+                "readers": to_json(readers).decode(),
+                "envelope": enclose(data, service.name, kind.topic, key, self.now, traceparent),
             }
         )
         self.signal(signals.OUTBOX, here=True)

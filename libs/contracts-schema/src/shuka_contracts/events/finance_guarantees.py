@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -67,9 +68,13 @@ class MoneyEvent(Message):
     roles = MARKET_OVERSIGHT
 
     def readers(self) -> list[str]:
+        return self.readers_for(self.parties())
+
+    @classmethod
+    def readers_for(cls, parties: Iterable[str]) -> list[str]:
         """An operator that is a party to it reads it by its role."""
-        own = (each if each in OPERATORS else party_reader(each) for each in self.parties())
-        return sorted({*self.roles, *own})
+        own = (each if each in OPERATORS else party_reader(each) for each in parties)
+        return sorted({*cls.roles, *own})
 
 
 class AccountEvent(MoneyEvent):
