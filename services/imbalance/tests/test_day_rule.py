@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from shuka_contracts.events.bidding import BorderScheduled
+from shuka_contracts.events.imbalance import ImbalanceLine
 from shuka_contracts.events.metering import Series
 from shuka_contracts.events.planning import TransitScheduled
 from shuka_contracts.events.registry import (
@@ -15,10 +16,10 @@ from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import AM_2019
 from shuka_contracts.tariff_book import TariffBook
 from shuka_contracts.terms import Terms
-from shuka_contracts.values import Segment, Side
+from shuka_contracts.values import Quality, Segment, Side
 from shuka_imbalance.rules.borders import LineSchedule, line_schedules
 from shuka_imbalance.rules.day import Inputs, settle
-from shuka_imbalance.rules.pricing import period_rates, short_rates
+from shuka_imbalance.rules.pricing import imbalance_lines, period_rates, short_rates
 from tests.support.stage import DAY
 
 ROLES = {
@@ -160,3 +161,18 @@ def test_every_periods_imbalances_sum_to_zero(seed):
 
     for lines in zip(*(group.lines for group in settled.groups.values()), strict=True):
         assert sum(line.quantity for line in lines) == 0
+
+
+def test_a_line_is_written_as_the_event_has_it():
+    cap = Decimal("60.000")
+    rates = period_rates(short_rates(DAY, 3, {}, cap), Decimal("6.125"), cap, ())
+    lines = imbalance_lines([-1500, 2000, 7], [-1000, 0, 7], list(Quality), rates)
+    expected = [
+        (1, -1500, -1000, -500, "60", "cap", "-30", "measured"),
+        (2, 2000, 0, 2000, "6.125", "lowest_regulated_tariff", "12.25", "check_meter"),
+        (3, 7, 7, 0, None, None, "0", "estimated"),
+    ]
+
+    for line, figures in zip(lines, expected, strict=True):
+        model = ImbalanceLine(**dict(zip(ImbalanceLine.model_fields, figures, strict=True)))
+        assert line.written() == model.model_dump(mode="json")

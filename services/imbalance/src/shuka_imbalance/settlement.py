@@ -11,9 +11,9 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import ZERO
 from shuka_imbalance.gathering import gather
 from shuka_imbalance.rules.day import Group, Inputs, settle
-from shuka_imbalance.rules.pricing import LINES
 from shuka_imbalance.rules.totals import day_totals
 from shuka_imbalance.tables import positions, results, runs, totals
+from shuka_kit.messages import Written
 from shuka_kit.service import job
 from shuka_kit.work import Work
 
@@ -41,9 +41,8 @@ async def settle_day(work: Work, day: date) -> None:
     }
     changed = {
         brp
-        for brp, group in settled.groups.items()
-        if brp not in old_results
-        or old_results[brp].lines != LINES.dump_python(group.lines, mode="json")
+        for brp, row in rows.items()
+        if brp not in old_results or old_results[brp].lines != row["lines"]
     }
     written = {party: each.model_dump(mode="json") for party, each in settled.positions.items()}
     moved = {
@@ -67,7 +66,8 @@ async def settle_day(work: Work, day: date) -> None:
     if run > 1:  # A first run corrects nothing, and is billed in its own month.
         heading["billing_month"] = inputs.billing_month
     for brp in posted:
-        work.emit(ImbalancePosted.model_validate({**rows[brp], **heading}))
+        posting = ImbalancePosted.model_validate({**rows[brp], **heading, "lines": []})
+        work.emit(Written.of(posting, lines=rows[brp]["lines"]))
     for position in moved.values():
         work.emit(PositionSettled.model_validate({**position, **heading}))
 
@@ -92,7 +92,7 @@ def _result(inputs: Inputs, run: int, brp: str, group: Group, old: Any) -> dict[
         "day": inputs.day,
         "run": run,
         "brp": brp,
-        "lines": group.lines,
+        "lines": [line.written() for line in group.lines],
         "amount": amount,
         "difference": amount - (old.amount if old else ZERO),
         "members": inputs.terms.register.members_of(brp, inputs.day),

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shuka_contracts.events.imbalance import ImbalanceLine, LongTermSale
+from shuka_contracts.events.imbalance import LongTermSale
 from shuka_contracts.events.metering import Series
 from shuka_contracts.terms import Terms
 from shuka_contracts.values import Segment, Side
@@ -16,7 +16,7 @@ from shuka_imbalance.rules.borders import LineSchedule, line_deviations
 from shuka_imbalance.rules.long_term import long_term_sales
 from shuka_imbalance.rules.meters import Metered, Profile, read_meters, worst_qualities
 from shuka_imbalance.rules.positions import Position
-from shuka_imbalance.rules.pricing import Rates, imbalance_lines
+from shuka_imbalance.rules.pricing import Line, Rates, imbalance_lines
 
 _Traded = dict[tuple[str, Side], dict[Segment, list[int]]]
 
@@ -44,7 +44,7 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Group:
-    lines: list[ImbalanceLine]
+    lines: list[Line]
     reading_versions: dict[str, int]
 
 

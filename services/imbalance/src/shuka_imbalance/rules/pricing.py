@@ -4,14 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
-from pydantic import TypeAdapter
-
-from shuka_contracts.events.imbalance import ImbalanceLine, PriceSource
-from shuka_contracts.units import ZERO, cost
+from shuka_contracts.events.imbalance import PriceSource
+from shuka_contracts.units import ZERO, cost, kwh, tidy_price
 from shuka_contracts.values import Quality
-
-LINES = TypeAdapter(list[ImbalanceLine])
 
 
 @dataclass(frozen=True)
@@ -24,6 +21,31 @@ class Rate:
 class Rates:
     long: Rate
     short: Rate
+
+
+class Line(NamedTuple):
+    """An `ImbalanceLine`, of which a day has too many to make a model of each."""
+
+    period: int
+    metered: int
+    sold: int
+    quantity: int
+    rate: Rate | None
+    amount: Decimal
+    quality: Quality
+
+    def written(self) -> dict[str, object]:
+        period, metered, sold, quantity, rate, amount, quality = self
+        return {
+            "period": period,
+            "metered": kwh(metered),
+            "sold": kwh(sold),
+            "quantity": kwh(quantity),
+            "price": rate and str(tidy_price(rate.price)),
+            "price_source": rate and str(rate.source),
+            "amount": str(amount),
+            "quality": str(quality),
+        }
 
 
 def short_rates(
@@ -64,7 +86,7 @@ def imbalance_lines(
     rates: Sequence[Rates],
     *,
     charged: bool = True,
-) -> list[ImbalanceLine]:
+) -> list[Line]:
     """A group's day. Each period is rounded on its own, halves away from zero.
 
     The balancing plant's group is everyone's counterparty, so its deviation is shown and not
@@ -75,16 +97,6 @@ def imbalance_lines(
     for period, (metered, sold, quality, both) in enumerate(columns, 1):
         quantity = metered - sold
         rate = (both.long if quantity > 0 else both.short) if quantity and charged else None
-        lines.append(
-            {
-                "period": period,
-                "metered": metered,
-                "sold": sold,
-                "quantity": quantity,
-                "price": rate.price if rate else None,
-                "price_source": rate.source if rate else None,
-                "amount": cost(quantity, rate.price) if rate else ZERO,
-                "quality": quality,
-            }
-        )
-    return LINES.validate_python(lines)
+        amount = cost(quantity, rate.price) if rate else ZERO
+        lines.append(Line(period, metered, sold, quantity, rate, amount, quality))
+    return lines
