@@ -17,7 +17,7 @@ from shuka_contracts.events.bidding import (
     RegulatedMonthClosed,
 )
 from shuka_contracts.events.clearing import DamCleared
-from shuka_contracts.events.imbalance import ImbalancePosted, PositionSettled
+from shuka_contracts.events.imbalance import PositionSettled
 from shuka_contracts.events.planning import CapacityRecorded, EmergencyChanged, TransitScheduled
 from shuka_contracts.reference import read_terms
 from shuka_contracts.rulebooks import Rulebook
@@ -28,6 +28,7 @@ from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.rules import charges
 from shuka_finance_guarantees.rules.lines import by_payer
 from shuka_finance_guarantees.rules.pairs import pair_up
+from shuka_finance_guarantees.rules.postings import Posting
 from shuka_finance_guarantees.tables import holds
 from shuka_kit import facts, tables
 from shuka_kit.service import Job, job, subscription
@@ -74,7 +75,7 @@ async def post_regulated(work: Work, month: str) -> None:
 @job("imbalances.post", date.fromisoformat)
 async def post_imbalances(work: Work, day: date) -> None:
     """§171"""
-    postings = await facts.recall(work, ImbalancePosted, day)
+    postings = await facts.recall(work, Posting, day)
     if latest := _latest_run(postings, "postings"):
         terms = await read_terms(work, *(each.made_under for each in postings))
         debits = {day: by_payer(line for each in postings for line in charges.imbalance_sums(each))}
@@ -176,14 +177,14 @@ def _regulated(contract: ContractRegistered) -> bool:
     return contract.segment == Segment.REGULATED
 
 
-def _latest_run(events: Sequence[ImbalancePosted | PositionSettled], count: str) -> int | None:
+def _latest_run(events: Sequence[Posting | PositionSettled], count: str) -> int | None:
     """The latest settlement run, if it has as many events as their field `count` says."""
     latest = max(events, key=lambda each: each.version)
     arrived = sum(each.version == latest.version for each in events)
     return latest.version if arrived >= getattr(latest, count) else None
 
 
-def _deferral(events: Sequence[ImbalancePosted | PositionSettled]) -> str:
+def _deferral(events: Sequence[Posting | PositionSettled]) -> str:
     return max(each.billing_month or "" for each in events)
 
 
@@ -193,7 +194,7 @@ def _basis(terms: Terms, run: int) -> dict[str, int]:
 
 SUBSCRIPTIONS = [
     *keep_and_run(post_auction, DamCleared),
-    *keep_and_run(post_imbalances, ImbalancePosted),
+    *keep_and_run(post_imbalances, Posting),
     *keep_and_run(post_transits, TransitScheduled),
     on_position,
     on_capacity,

@@ -17,6 +17,7 @@ from shuka_contracts.terms import Terms
 from shuka_contracts.units import ZERO, cost, round_half_away, to_money
 from shuka_contracts.values import GRIDS, Role, Segment
 from shuka_finance_guarantees.rules.lines import Line, total
+from shuka_finance_guarantees.rules.postings import Posting
 
 IMBALANCE = "imbalance"
 
@@ -45,7 +46,7 @@ def imbalance_lines(posting: ImbalancePosted) -> Iterator[tuple[int, Line]]:
             yield each.period, line
 
 
-def imbalance_sums(posting: ImbalancePosted) -> Iterator[Line]:
+def imbalance_sums(posting: Posting) -> Iterator[Line]:
     """The day's short periods, and its long ones. They are not netted."""
     short = [each for each in posting.lines if each.quantity < 0]
     long = [each for each in posting.lines if each.quantity > 0]
@@ -55,7 +56,7 @@ def imbalance_sums(posting: ImbalancePosted) -> Iterator[Line]:
 
 
 def _imbalance(
-    posting: ImbalancePosted, quantity_wh: int, price: Decimal | None, amount: Decimal
+    posting: ImbalancePosted | Posting, quantity_wh: int, price: Decimal | None, amount: Decimal
 ) -> Iterator[Line]:
     """§170: a short group owes the balancing plant, which owes a long one."""
     brp, plant = posting.brp, posting.counterparty
