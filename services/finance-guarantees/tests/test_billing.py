@@ -11,6 +11,7 @@ import pytest
 from examples import billing_subscriber
 from shuka_contracts.calendar import days_of
 from shuka_finance_guarantees.billing import issuing
+from shuka_finance_guarantees.rules import drafts
 from tests.support.money import (
     ACT_DAY,
     APRIL,
@@ -123,20 +124,24 @@ async def test_a_month_is_signed_invoiced_confirmed_and_paid(market):
     ]
 
 
-@pytest.mark.parametrize("step", ["sealed", "_as_row"], ids=["drafting", "storing"])
-async def test_a_run_that_breaks_off_leaves_no_gap_in_the_numbers(market, monkeypatch, step):
+@pytest.mark.parametrize(
+    ("module", "step"), [(drafts, "hash_of"), (issuing, "_as_row")], ids=["drafting", "storing"]
+)
+async def test_a_run_that_breaks_off_leaves_no_gap_in_the_numbers(
+    market, monkeypatch, module, step
+):
     await trade(market)
     await market.balancing_price("32")
     await market.at(NEXT_DAY, "08:00")
     await market.meter(HYDRO=150, NORTH=-110, SOUTH=-60, BALANCE=20)
-    whole, faults = getattr(issuing, step), [OSError("the connection is lost")]
+    whole, faults = getattr(module, step), [OSError("the connection is lost")]
 
     def break_once(invoice):
-        if invoice.number == "HYDRO-000002" and faults:
+        if "HYDRO-000002" in str(invoice) and faults:
             raise faults.pop()
         return whole(invoice)
 
-    monkeypatch.setattr(issuing, step, break_once)
+    monkeypatch.setattr(module, step, break_once)
     await billing_at(market, INVOICE_DAY)
 
     assert not faults

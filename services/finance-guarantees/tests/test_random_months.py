@@ -1,5 +1,6 @@
 """Finance alone, told of random months in random order, against books kept here."""
 
+import json
 import random
 from collections import Counter
 from datetime import date
@@ -13,6 +14,7 @@ from sqlalchemy import select
 from shuka_cli import services
 from shuka_contracts.events import bidding, clearing, imbalance, planning
 from shuka_contracts.events.base import MadeUnder
+from shuka_contracts.events.finance_guarantees import SettlementInvoiceIssued
 from shuka_contracts.events.registry import ParticipantChanged
 from shuka_contracts.events.tariffs import QuotaSet, TariffSet
 from shuka_contracts.pro_rata import split
@@ -20,10 +22,12 @@ from shuka_contracts.rulebooks import AM_2019, ONE_DAY
 from shuka_contracts.units import cost, from_units
 from shuka_finance_guarantees import accounts, guarantees, ledger, payments, tables
 from shuka_finance_guarantees.billing import months
+from shuka_finance_guarantees.rules.documents import sealed
 from shuka_kit import jobs
 from shuka_kit.auth import Caller
 from shuka_kit.clock import WallClock
 from shuka_kit.schema import migrate
+from shuka_kit.tables import outbox
 from shuka_kit.transports.embedded import embed
 from tests.support.fixtures import settings_for
 from tests.support.money import hand
@@ -199,6 +203,14 @@ async def test_the_books_agree_after_any_month(finance, seed):
     for issuer, count in Counter(each.issuer for each in invoices).items():
         numbers = sorted(each.number for each in invoices if each.issuer == issuer)
         assert numbers == [f"{issuer}-{n + 1:06}" for n in range(count)]
+    # Invoices are drafted with no model, and must be just what it would write.
+    sent = [e for e in await books.rows(outbox) if e.topic == SettlementInvoiceIssued.topic]
+    assert len(sent) == len(invoices)
+    for event in sent:
+        data = json.loads(event.envelope)["data"]
+        model = sealed(SettlementInvoiceIssued.model_validate(data))
+        assert model.model_dump(mode="json") == data
+        assert (model.key, model.readers()) == (event.key, event.readers)
     funds = await books.rows(tables.unapplied)
     for buyer in BUYERS:
         settled = sum(each.total - each.outstanding for each in invoices if each.payer == buyer)

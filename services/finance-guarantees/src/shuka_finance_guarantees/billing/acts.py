@@ -29,6 +29,7 @@ from shuka_kit.faults import Fault, NotFound, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
+from shuka_kit.messages import Written
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Step, Wait, Workflow
 
@@ -94,7 +95,7 @@ async def issue(work: Work, act: SettlementActIssued) -> None:
     heading = {"month", "participant", "hash", "payable", "receivable"}
     standing = {"state": state, "due_at": case.due_at, "to_invoice": False}
     await work.insert(acts, act.model_dump(include=heading) | standing)
-    await documents.publish(work, {name: act})
+    await documents.publish(work, {name: Written.of(act)})
     if state == ActState.ACCEPTED:
         await _on_enter(work, case)
 

@@ -12,6 +12,7 @@ from shuka_contracts.values import Input
 from shuka_finance_guarantees.tables import documents
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, NotFound
+from shuka_kit.messages import Written
 from shuka_kit.work import Work
 
 D = TypeVar("D", bound=Document)
@@ -32,16 +33,20 @@ def act_id(month: str, participant: str) -> str:
     return f"{month}/{participant}"
 
 
-async def publish(work: Work, issued: Mapping[str, Document]) -> None:
+async def publish(work: Work, issued: Mapping[str, Written]) -> None:
     rows = [{"id": name, "body": work.emit(document)} for name, document in issued.items()]
     await work.insert(documents, *rows)
 
 
-async def read(work: Work, kind: type[D], name: str) -> D:
-    body = await work.scalar(select(documents.c.body).where(documents.c.id == name))
+async def body_of(work: Work, name: str) -> str:
+    body: str | None = await work.scalar(select(documents.c.body).where(documents.c.id == name))
     if body is None:
         raise NotFound.because("not_found", f"There is no document {name}")
-    return kind.model_validate_json(body)
+    return body
+
+
+async def read(work: Work, kind: type[D], name: str) -> D:
+    return kind.model_validate_json(await body_of(work, name))
 
 
 async def read_act(work: Work, month: str, participant: str) -> SettlementActIssued:

@@ -5,17 +5,20 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import orjson
+from pydantic_core import to_jsonable_python
 from sqlalchemy import func, select
 
 from shuka_contracts.calendar import days_of
-from shuka_contracts.events.finance_guarantees import BilledLine, SettlementInvoiceIssued, Unapplied
+from shuka_contracts.events.finance_guarantees import Unapplied
 from shuka_contracts.reference import REGISTER, read_calendar
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import ZERO
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.billing import documents, invoices, settling
-from shuka_finance_guarantees.rules.documents import agrees, by_pair, party_card, sealed, vat_on
-from shuka_finance_guarantees.rules.lines import Line, by_payer, total
+from shuka_finance_guarantees.rules.documents import Fields, agrees, by_pair, party_card
+from shuka_finance_guarantees.rules.drafts import Draft, Drafter
+from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_finance_guarantees.tables import acts
 from shuka_finance_guarantees.tables import invoices as issued
 from shuka_kit.service import job
@@ -45,9 +48,10 @@ async def issue_invoices(work: Work, month: str) -> None:
         return agrees(*standing[party], other)
 
     issuer = await _Issuer.of(work, month)
-    drafts: list[SettlementInvoiceIssued] = []
+    drafts: list[Draft] = []
     for party in sorted(parties):
-        pairs = by_pair((await documents.read_act(work, month, party)).lines)
+        act = orjson.loads(await documents.body_of(work, documents.act_id(month, party)))
+        pairs = by_pair(act["lines"])
         ready = [
             pair for pair in pairs if pair not in done and agreed(*pair) and agreed(*pair[::-1])
         ]
@@ -67,11 +71,10 @@ async def issue_invoices(work: Work, month: str) -> None:
 class _Issuer:
     """Numbers and issues the invoices of one run, under the ledger's lock."""
 
-    def __init__(self, work: Work, heading: dict[str, Any], cards: dict[str, Any]) -> None:
+    def __init__(self, work: Work, heading: dict[str, Any], drafter: Drafter) -> None:
         self.work = work
-        self.heading = heading
-        self.cards = cards
-        self.counts: Counter[str] = Counter()
+        self.common = {name: heading[name] for name in ("month", "confirm_by", "due_on")}
+        self.drafter = drafter
         self.vat: list[Line] = []
 
     @classmethod
@@ -88,60 +91,37 @@ class _Issuer:
         }
         own = issued.c.issuer == acts.c.participant
         last = select(func.max(issued.c.sequence)).where(own).scalar_subquery()
-        counts = await work.rows(select(acts.c.participant, last).where(acts.c.month == month))
-        issuer = cls(
-            work, heading, {party: party_card(register, party, today) for party, _ in counts}
-        )
-        issuer.counts.update({party: count or 0 for party, count in counts})
-        return issuer
+        rows = await work.rows(select(acts.c.participant, last).where(acts.c.month == month))
+        counts = Counter({party: count or 0 for party, count in rows})
+        cards = {party: party_card(register, party, today) for party in counts}
+        drafter = Drafter(to_jsonable_python(heading), to_jsonable_python(cards), counts)
+        return cls(work, heading, drafter)
 
-    async def draft_all(self, pairs: list[list[BilledLine]]) -> list[SettlementInvoiceIssued]:
+    async def draft_all(self, pairs: list[list[Fields]]) -> list[Draft]:
         """It leaves the connection alone, and lets a `store` that is under way go on."""
-        drafts: list[SettlementInvoiceIssued] = []
+        drafts: list[Draft] = []
         for start in range(0, len(pairs), _DRAFTS_IN_A_TURN):
             await asyncio.sleep(0)
-            drafts += map(self._draft, pairs[start : start + _DRAFTS_IN_A_TURN])
+            drafts += map(self.drafter.draft, pairs[start : start + _DRAFTS_IN_A_TURN])
         return drafts
 
-    def _draft(self, lines: list[BilledLine]) -> SettlementInvoiceIssued:
-        payer, payee = lines[0].payer, lines[0].payee
-        self.counts[payee] += 1
-        net, vat = total(line.amount for line in lines), vat_on(lines)
-        invoice = SettlementInvoiceIssued(
-            **self.heading,
-            number=f"{payee}-{self.counts[payee]:06}",
-            issuer=self.cards[payee],
-            payer=self.cards[payer],
-            lines=lines,
-            net=net,
-            vat=vat,
-            total=net + vat,
-        )
-        return sealed(invoice)
-
-    async def store(self, drafts: Sequence[SettlementInvoiceIssued]) -> None:
+    async def store(self, drafts: Sequence[Draft]) -> None:
         if not drafts:
             return
-        for invoice in drafts:
-            payer, payee = invoice.payer.id, invoice.issuer.id
-            if invoice.vat:
-                self.vat.append(Line(payer, payee, ledger.VAT, 0, None, invoice.vat))
-            if invoice.total < 0:
+        for each in drafts:
+            if each.vat:
+                self.vat.append(Line(each.payer, each.issuer, ledger.VAT, 0, None, each.vat))
+            if each.total < 0:
                 await settling.keep(
-                    self.work, payer, payee, invoice.number, Unapplied.CREDIT, -invoice.total
+                    self.work, each.payer, each.issuer, each.number, Unapplied.CREDIT, -each.total
                 )
-        await self.work.insert(issued, *map(_as_row, drafts))
-        await documents.publish(self.work, {invoice.number: invoice for invoice in drafts})
-        invoices.watch(self.work, self.heading["due_on"])
+        await self.work.insert(issued, *(self.common | _as_row(each) for each in drafts))
+        await documents.publish(self.work, {each.number: each.document for each in drafts})
+        invoices.watch(self.work, self.common["due_on"])
         # A month's events would otherwise all wait in memory for the commit.
         await self.work.flush()
 
 
-def _as_row(invoice: SettlementInvoiceIssued) -> dict[str, Any]:
-    copied = ("number", "month", "hash", "total", "confirm_by", "due_on")
-    return {name: getattr(invoice, name) for name in copied} | {
-        "issuer": invoice.issuer.id,
-        "payer": invoice.payer.id,
-        "sequence": int(invoice.number.rpartition("-")[2]),
-        "outstanding": max(invoice.total, ZERO),
-    }
+def _as_row(draft: Draft) -> dict[str, Any]:
+    copied = ("number", "issuer", "sequence", "payer", "hash", "total")
+    return {name: getattr(draft, name) for name in copied} | {"outstanding": max(draft.total, ZERO)}

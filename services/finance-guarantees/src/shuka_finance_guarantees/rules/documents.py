@@ -5,14 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import orjson
 
 from shuka_contracts.calendar import days_of
 from shuka_contracts.events.finance_guarantees import (
     ActState,
-    BilledLine,
     Document,
     InvoiceState,
     Party,
@@ -20,9 +19,10 @@ from shuka_contracts.events.finance_guarantees import (
 from shuka_contracts.register import Register
 from shuka_contracts.terms import Terms
 from shuka_contracts.units import ZERO, to_money
-from shuka_finance_guarantees.rules.lines import total
 
 D = TypeVar("D", bound=Document)
+Fields = dict[str, Any]
+"""A document, or a part of one, as its JSON holds it."""
 
 
 def party_card(register: Register, party: str, day: date) -> Party:
@@ -38,23 +38,31 @@ def vat_rate(terms: Terms, payee: str, month: str) -> Decimal:
     return terms.rulebook.billing.vat_rate if charges_vat else ZERO
 
 
-def vat_on(lines: Iterable[BilledLine]) -> Decimal:
-    """Rounded once for an invoice."""
-    return to_money(total(line.amount * line.vat_rate for line in lines))
+def net_and_vat(lines: Sequence[Fields]) -> tuple[Decimal, Decimal]:
+    """VAT is rounded once for an invoice."""
+    net = vat = ZERO
+    for line in lines:
+        amount = Decimal(line["amount"])
+        net, vat = net + amount, vat + amount * Decimal(line["vat_rate"])
+    return net, to_money(vat)
+
+
+def hash_of(fields: Fields) -> str:
+    """Of a document, from its other fields."""
+    return hashlib.sha256(orjson.dumps(fields, option=orjson.OPT_SORT_KEYS)).hexdigest()
 
 
 def sealed(document: D) -> D:
     """The document with its hash."""
     fields = document.model_dump(mode="json", exclude={"hash"})
-    text = orjson.dumps(fields, option=orjson.OPT_SORT_KEYS)
-    return document.model_copy(update={"hash": hashlib.sha256(text).hexdigest()})
+    return document.model_copy(update={"hash": hash_of(fields)})
 
 
-def by_pair(lines: Iterable[BilledLine]) -> dict[tuple[str, str], list[BilledLine]]:
+def by_pair(lines: Iterable[Fields]) -> dict[tuple[str, str], list[Fields]]:
     """Lines by payer and payee: an invoice for each."""
     pairs = defaultdict(list)
     for line in lines:
-        pairs[line.payer, line.payee].append(line)
+        pairs[line["payer"], line["payee"]].append(line)
     return pairs
 
 

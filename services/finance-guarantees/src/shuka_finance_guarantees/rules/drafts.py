@@ -1,0 +1,55 @@
+"""Drafting invoices from the lines of acts (§234).
+
+A month has tens of thousands, so they are put together from JSON, with no model in between.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+import orjson
+
+from shuka_contracts.events.finance_guarantees import SettlementInvoiceIssued
+from shuka_finance_guarantees.rules.documents import Fields, hash_of, net_and_vat
+from shuka_kit.messages import Written
+
+
+class Draft(NamedTuple):
+    number: str
+    issuer: str
+    sequence: int
+    payer: str
+    vat: Decimal
+    total: Decimal
+    hash: str
+    document: Written
+
+
+@dataclass(frozen=True)
+class Drafter:
+    heading: Fields
+    """What all of a run's invoices have in common."""
+    cards: Mapping[str, Fields]
+    counts: Counter[str]
+    """Each issuer's invoices so far."""
+
+    def draft(self, lines: list[Fields]) -> Draft:
+        """The next invoice of these lines' payee."""
+        payer, issuer = lines[0]["payer"], lines[0]["payee"]
+        self.counts[issuer] = sequence = self.counts[issuer] + 1
+        number, (net, vat) = f"{issuer}-{sequence:06}", net_and_vat(lines)
+        fields: Fields = self.heading | {
+            "number": number,
+            "issuer": self.cards[issuer],
+            "payer": self.cards[payer],
+            "lines": lines,
+            "net": str(net),
+            "vat": str(vat),
+            "total": str(net + vat),
+        }
+        fields["hash"] = hash_of(fields)
+        readers = SettlementInvoiceIssued.readers_for([issuer, payer])
+        document = Written(SettlementInvoiceIssued, number, readers, orjson.dumps(fields).decode())
+        return Draft(number, issuer, sequence, payer, vat, net + vat, fields["hash"], document)
