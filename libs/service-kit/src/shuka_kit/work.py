@@ -149,8 +149,10 @@ class Work:
 
     async def flush(self) -> set[str]:
         """Write what was collected; returns the signals that the commit will send."""
-        if self._events:
-            await self.execute(_EMIT, by_column(self._events))
+        # Taken first: another task of this work may emit while they are written.
+        events, self._events = self._events, []
+        if events:
+            await self.execute(_EMIT, by_column(events))
         if self._jobs:
             due = sorted(self._jobs.items())
             await self.execute(
@@ -159,5 +161,5 @@ class Work:
         if self._signals_to_replicas:
             notices = [self.runtime.signals.name + name for name in self._signals_to_replicas]
             await self.execute(_NOTIFY, {"names": notices})
-        self._events, self._jobs = [], {}
+        self._jobs = {}
         return self._signals

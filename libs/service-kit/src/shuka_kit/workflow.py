@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, Forbidden, NotFound, Refusal
@@ -15,6 +15,7 @@ from shuka_kit.tables import case_history, cases, one_of
 from shuka_kit.work import Work
 
 _ROLE = "role:"
+_LOCK = select(cases).filter_by(kind=bindparam("kind"), id=bindparam("id")).with_for_update()
 
 
 def role_party(role: str) -> str:
@@ -171,7 +172,7 @@ class Workflow:
         return wait.silence if wait and case.due_at and case.due_at <= work.now else None
 
     async def lock(self, work: Work, case_id: str) -> Case:
-        row = await work.first(select(cases).where(self._is(case_id)).with_for_update())
+        row = (await work.execute(_LOCK, {"kind": self.kind, "id": case_id})).first()
         if row is None:
             raise NotFound.because("not_found", f"There is no {self.kind} {case_id}")
         return Case.model_validate(row)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from fastapi import Response
 from pydantic import Field
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from shuka_contracts.access import MarketOperator, Owner
 from shuka_contracts.calendar import first_day
@@ -29,12 +29,17 @@ from shuka_kit.faults import Fault, NotFound, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
-from shuka_kit.messages import Written
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Step, Wait, Workflow
 
 router = new_router("Acts")
 _ACT = "/months/{month}/acts/{participant}"
+_MOVE = (
+    acts.update()
+    .filter_by(month=bindparam("of_month"), participant=bindparam("holder"))
+    .values(version=acts.c.version + 1, to_invoice=True)
+    .returning(acts)
+)
 
 
 class Act(SettlementActChanged):
@@ -59,12 +64,8 @@ async def _signing_deadline(work: Work, _: Case) -> datetime:
 
 async def _on_enter(work: Work, case: Case) -> None:
     month, party = case.data["month"], case.parties["holder"]
-    moved = acts.update().where(_is(month, party)).returning(acts)
-    row = await work.first(
-        moved.values(
-            state=case.state, due_at=case.due_at, version=acts.c.version + 1, to_invoice=True
-        )
-    )
+    move = {"of_month": month, "holder": party, "state": case.state, "due_at": case.due_at}
+    row = (await work.execute(_MOVE, move)).one()
     work.emit(SettlementActChanged.model_validate(row))
     work.schedule(issuing.issue_invoices, month)
 
@@ -95,7 +96,7 @@ async def issue(work: Work, act: SettlementActIssued) -> None:
     heading = {"month", "participant", "hash", "payable", "receivable"}
     standing = {"state": state, "due_at": case.due_at, "to_invoice": False}
     await work.insert(acts, act.model_dump(include=heading) | standing)
-    await documents.publish(work, {name: Written.of(act)})
+    await documents.keep(work, {name: work.emit(act)})
     if state == ActState.ACCEPTED:
         await _on_enter(work, case)
 

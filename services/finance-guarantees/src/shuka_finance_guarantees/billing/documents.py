@@ -12,7 +12,6 @@ from shuka_contracts.values import Input
 from shuka_finance_guarantees.tables import documents
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, NotFound
-from shuka_kit.messages import Written
 from shuka_kit.work import Work
 
 D = TypeVar("D", bound=Document)
@@ -33,9 +32,8 @@ def act_id(month: str, participant: str) -> str:
     return f"{month}/{participant}"
 
 
-async def publish(work: Work, issued: Mapping[str, Written]) -> None:
-    rows = [{"id": name, "body": work.emit(document)} for name, document in issued.items()]
-    await work.insert(documents, *rows)
+async def keep(work: Work, bodies: Mapping[str, str]) -> None:
+    await work.insert(documents, *({"id": name, "body": body} for name, body in bodies.items()))
 
 
 async def body_of(work: Work, name: str) -> str:

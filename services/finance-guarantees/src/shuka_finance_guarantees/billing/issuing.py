@@ -98,11 +98,13 @@ class _Issuer:
         return cls(work, heading, drafter)
 
     async def draft_all(self, pairs: list[list[Fields]]) -> list[Draft]:
-        """It leaves the connection alone, and lets a `store` that is under way go on."""
+        """Draft and announce. It leaves the connection to a `store` that is under way."""
         drafts: list[Draft] = []
         for start in range(0, len(pairs), _DRAFTS_IN_A_TURN):
             await asyncio.sleep(0)
-            drafts += map(self.drafter.draft, pairs[start : start + _DRAFTS_IN_A_TURN])
+            for lines in pairs[start : start + _DRAFTS_IN_A_TURN]:
+                drafts.append(draft := self.drafter.draft(lines))
+                self.work.emit(draft.document)
         return drafts
 
     async def store(self, drafts: Sequence[Draft]) -> None:
@@ -116,7 +118,7 @@ class _Issuer:
                     self.work, each.payer, each.issuer, each.number, Unapplied.CREDIT, -each.total
                 )
         await self.work.insert(issued, *(self.common | _as_row(each) for each in drafts))
-        await documents.publish(self.work, {each.number: each.document for each in drafts})
+        await documents.keep(self.work, {each.number: each.document.data for each in drafts})
         invoices.watch(self.work, self.common["due_on"])
         # A month's events would otherwise all wait in memory for the commit.
         await self.work.flush()
