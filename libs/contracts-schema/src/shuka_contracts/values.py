@@ -134,7 +134,6 @@ def read_kwh(value: Any) -> int:
 # Figures as we write them ourselves. A day's events have tens of thousands, so they go a short way.
 _is_plain_kwh = re.compile(r"-?[0-9]{1,20}\.[0-9]{3}").fullmatch
 _is_plain_money = re.compile(r"(-?[1-9][0-9]{0,19}|0)\.[0-9]{2}").fullmatch
-_PRICE = TypeAdapter(Annotated[Decimal, Field(gt=-(10**9), lt=10**9, decimal_places=6)])
 
 
 def _read_energy(value: Any) -> Any:
@@ -147,6 +146,9 @@ def _read_money(value: Any) -> Decimal:
     if _is_plain_money(written := str(value)):
         return Decimal(written)
     return from_units(to_units(read_decimal(value), 2), 2)
+
+
+_PRICE = TypeAdapter(Annotated[Decimal, Field(gt=-(10**9), lt=10**9, decimal_places=6)])
 
 
 @lru_cache(maxsize=4096)

@@ -1,10 +1,12 @@
 """Events and their CloudEvents 1.0 envelope."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 from uuid import UUID, uuid4
 
+import orjson
 from pydantic import AwareDatetime, BaseModel, ConfigDict, create_model
 from pydantic_core import to_json
 
@@ -37,7 +39,11 @@ class Message(Model):
         return self
 
     def readers(self) -> list[str]:
-        return [*self.roles, *(party_reader(party) for party in self.parties())]
+        return self.readers_for(self.parties())
+
+    @classmethod
+    def readers_for(cls, parties: Iterable[str]) -> list[str]:
+        return [*cls.roles, *map(party_reader, parties)]
 
 
 class Change(Message):
@@ -74,9 +80,9 @@ class Written(NamedTuple):
 
     @classmethod
     def of(cls, event: Message, **ready: object) -> Self:
-        """`ready` stands in for fields of the event, with what their JSON would hold."""
+        """`ready` stands in for fields of the event: plain JSON values, or `orjson.Fragment`s."""
         if ready:
-            data = to_json(event.model_dump(mode="json") | ready).decode()
+            data = orjson.dumps(event.model_dump(mode="json") | ready).decode()
         else:
             data = event.model_dump_json()
         return cls(type(event), event.key, event.readers(), data)

@@ -149,17 +149,16 @@ class Work:
 
     async def flush(self) -> set[str]:
         """Write what was collected; returns the signals that the commit will send."""
-        # Taken first: another task of this work may emit while they are written.
-        events, self._events = self._events, []
+        # Taken first: another task of this work may add more while they are written.
+        events, due = self._events, sorted(self._jobs.items())
+        self._events, self._jobs = [], {}
         if events:
             await self.execute(_EMIT, by_column(events))
-        if self._jobs:
-            due = sorted(self._jobs.items())
+        if due:
             await self.execute(
                 _SCHEDULE, [{"kind": kind, "key": key, "due_at": at} for (kind, key), at in due]
             )
         if self._signals_to_replicas:
             notices = [self.runtime.signals.name + name for name in self._signals_to_replicas]
             await self.execute(_NOTIFY, {"names": notices})
-        self._jobs = {}
         return self._signals

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, Self
 from uuid import UUID, uuid4
 
-from pydantic import Field
+from orjson import Fragment
 from sqlalchemy import exists, select
 
 from shuka_contracts.events.base import in_parts
@@ -14,7 +14,7 @@ from shuka_contracts.events.metering import MeterReadings
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
 from shuka_kit.faults import Fault
-from shuka_kit.messages import Model
+from shuka_kit.messages import Model, Written
 from shuka_kit.work import Work
 from shuka_metering.changes import LINE, MOST_WARNINGS, Changes, Given, StoredDay
 from shuka_metering.stored import Checker, failed_on, latest
@@ -32,20 +32,6 @@ class Receipt(Model):
     unchanged: int
     warnings: list[Fault]
     """The first 200. Each day's `/warnings` has them all."""
-
-
-class _Written(MeterReadings):
-    """With its series already in JSON. Making a model of each would double a large file's time."""
-
-    texts: tuple[bytes, ...] = Field(exclude=True)
-    concerned: set[str] = Field(exclude=True)
-
-    def parties(self) -> set[str]:
-        return self.concerned
-
-    def model_dump_json(self, **_: Any) -> str:
-        heading = super().model_dump_json(exclude={"series"})
-        return f'{heading[:-1]},"series":[{b",".join(self.texts).decode()}]}}'
 
 
 @dataclass
@@ -97,9 +83,10 @@ class Upload:
         ):
             place = {"day": changes.day, "part": part, "parts": parts, "upload": self.id}
             parties, texts = zip(*some, strict=True)
-            self.work.emit(
-                _Written(**place, **terms, series=[], texts=texts, concerned=set().union(*parties))
-            )
+            # Making a model of each series would double a large file's time.
+            empty = MeterReadings(**place, **terms, series=[])
+            written = Written.of(empty, series=[*map(Fragment, texts)])
+            self.work.emit(written._replace(readers=empty.readers_for(set().union(*parties))))
         # A month's events would otherwise all wait in memory for the commit.
         await self.work.flush()
 

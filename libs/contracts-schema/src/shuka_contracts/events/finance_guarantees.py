@@ -67,9 +67,6 @@ class GuaranteeLimitChanged(Fact):
 class MoneyEvent(Message):
     roles = MARKET_OVERSIGHT
 
-    def readers(self) -> list[str]:
-        return self.readers_for(self.parties())
-
     @classmethod
     def readers_for(cls, parties: Iterable[str]) -> list[str]:
         """An operator that is a party to it reads it by its role."""

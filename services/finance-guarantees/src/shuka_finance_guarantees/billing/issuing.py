@@ -100,11 +100,11 @@ class _Issuer:
     async def draft_all(self, pairs: list[list[Fields]]) -> list[Draft]:
         """Draft and announce. It leaves the connection to a `store` that is under way."""
         drafts: list[Draft] = []
-        for start in range(0, len(pairs), _DRAFTS_IN_A_TURN):
-            await asyncio.sleep(0)
-            for lines in pairs[start : start + _DRAFTS_IN_A_TURN]:
-                drafts.append(draft := self.drafter.draft(lines))
-                self.work.emit(draft.document)
+        for index, lines in enumerate(pairs):
+            if index % _DRAFTS_IN_A_TURN == 0:
+                await asyncio.sleep(0)
+            drafts.append(draft := self.drafter.draft(lines))
+            self.work.emit(draft.document)
         return drafts
 
     async def store(self, drafts: Sequence[Draft]) -> None:
