@@ -28,6 +28,8 @@ async def opened(url, rulebook, start=None):
     settings = Settings(
         database_url=url, operator_secret=OPERATOR_SECRET, sandbox=True, sandbox_start=start
     )
+    # New notices would join the recorded ones. The first release does not know the setting.
+    settings = settings.model_copy(update={"attention_seconds": 0})
     async with embedded_market(settings, rulebook) as app, local_client(app) as http:
         market = Market(http, OPERATOR_SECRET, app.state.runtimes)
         market.runtimes = app.state.runtimes

@@ -26,7 +26,14 @@ _COPY = "CREATE DATABASE {} TEMPLATE {} STRATEGY FILE_COPY"
 
 def settings_for(url, start=None):
     start = start or instant(EVE, "10:30")
-    return Settings(database_url=url, operator_secret=SECRET, sandbox=True, sandbox_start=start)
+    # A test that wants notices of attention items asks for them, with `Stage.announce`.
+    return Settings(
+        database_url=url,
+        operator_secret=SECRET,
+        sandbox=True,
+        sandbox_start=start,
+        attention_seconds=0,
+    )
 
 
 def staged(url, rulebook=AM_2019, start=None, stage=Stage):

@@ -31,6 +31,7 @@ class Registry:
             operator_secret=operator_secret,
             sandbox=True,
             sandbox_start=instant(EVE, "10:30"),
+            attention_seconds=0,
             **more,
         )
         await migrate(self.url, self.service.schema)

@@ -12,6 +12,7 @@ from sqlalchemy import select
 from shuka_cli.client import Market
 from shuka_contracts.rulebooks import AM_2019, ONE_DAY
 from shuka_contracts.values import Actor
+from shuka_kit.announcing import announce
 from shuka_kit.faults import Refusal
 from shuka_kit.tables import outbox
 
@@ -158,6 +159,19 @@ class Stage(Market):
         await self.sandbox.drain()
         feed = (session or self.operator).items(f"/{service}/v1/events", topic=topic)
         return [entry["event"]["data"] async for entry in feed]
+
+    async def attention(self, service, session=None):
+        """What needs the operator's attention, or another caller's, by code and subject."""
+        await self.sandbox.drain()
+        items = (session or self.operator).items(f"/{service}/v1/attention")
+        return {(item["code"], item["subject"]): item async for item in items}
+
+    async def announce(self):
+        """Give notice of the new attention items, as a served market does by itself."""
+        await self.sandbox.drain()
+        for runtime in self.runtimes.values():
+            await announce(runtime)
+        await self.sandbox.drain()
 
     async def outbox(self, service):
         """Every event that a service has written, whoever may see it."""

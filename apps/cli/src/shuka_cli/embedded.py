@@ -68,6 +68,7 @@ async def scratch_market(
             encryption_key=SecretStr(new_secret()),
             sandbox=True,
             sandbox_start=start,
+            attention_seconds=0,  # Nobody would read the notices.
         )
         async with embedded_market(settings, rulebook) as app, local_client(app) as http:
             yield driver(http, secret, app.state.runtimes)

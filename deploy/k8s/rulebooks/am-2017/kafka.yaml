@@ -13,6 +13,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: bidding.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: bidding.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: bidding.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -46,6 +57,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: clearing.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: clearing.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: clearing.record.corrected
   labels: {strimzi.io/cluster: events}
 spec:
@@ -61,6 +83,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: consumer.group.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: finance.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: finance.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -145,6 +178,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: imbalance.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: imbalance.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: imbalance.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -160,6 +204,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: imbalance.record.corrected
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: losses.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: losses.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -222,6 +277,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: metering.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: metering.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: metering.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -277,6 +343,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: planning.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: planning.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: planning.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -303,6 +380,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: quota.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: registry.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: registry.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -453,6 +541,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: tariffs.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: tariffs.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: tariffs.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -520,6 +619,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: participant.changed}
       operations: [Write]
+    - resource: {type: topic, name: registry.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: registry.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: registry.record.corrected}
@@ -552,6 +653,8 @@ spec:
     - resource: {type: topic, name: quota.set}
       operations: [Write]
     - resource: {type: topic, name: tariff.set}
+      operations: [Write]
+    - resource: {type: topic, name: tariffs.attention.raised}
       operations: [Write]
     - resource: {type: topic, name: tariffs.paper.changed}
       operations: [Write]
@@ -588,6 +691,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: bidding.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: bidding.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: bidding.record.corrected}
@@ -605,6 +710,8 @@ spec:
   authorization:
     type: simple
     acls:
+    - resource: {type: topic, name: clearing.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: clearing.record.corrected}
       operations: [Write]
 ---
@@ -636,6 +743,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: planning.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: planning.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: planning.record.corrected}
@@ -675,6 +784,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: meter.readings}
       operations: [Write]
+    - resource: {type: topic, name: metering.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: metering.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: metering.record.corrected}
@@ -702,6 +813,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: participant.changed}
       operations: [Read]
+    - resource: {type: topic, name: losses.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: losses.calculated}
       operations: [Write]
     - resource: {type: topic, name: losses.published}
@@ -749,6 +862,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariffs.paper.changed}
       operations: [Read]
+    - resource: {type: topic, name: imbalance.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: imbalance.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: imbalance.record.corrected}
@@ -786,6 +901,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: finance.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: finance.record.corrected}
       operations: [Write]
     - resource: {type: topic, name: guarantee.call.changed}

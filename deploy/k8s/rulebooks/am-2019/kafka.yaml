@@ -68,6 +68,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: bidding.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: bidding.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: bidding.record.corrected
   labels: {strimzi.io/cluster: events}
 spec:
@@ -105,6 +116,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: capacity.recorded
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: clearing.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: clearing.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -244,6 +266,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: finance.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: finance.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: finance.record.corrected
   labels: {strimzi.io/cluster: events}
 spec:
@@ -321,6 +354,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: imbalance.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: imbalance.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: imbalance.posted
   labels: {strimzi.io/cluster: events}
 spec:
@@ -358,6 +402,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: long_term.contracted
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: losses.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: losses.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -420,6 +475,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: metering.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: metering.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: metering.point.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -453,6 +519,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: planning.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: planning.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: planning.record.corrected
   labels: {strimzi.io/cluster: events}
 spec:
@@ -479,6 +556,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: quota.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: registry.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: registry.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -662,6 +750,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: tariffs.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: tariffs.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: tariffs.record.corrected
   labels: {strimzi.io/cluster: events}
 spec:
@@ -738,6 +837,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: participant.changed}
       operations: [Write]
+    - resource: {type: topic, name: registry.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: registry.record.corrected}
       operations: [Write]
     - resource: {type: group, name: shuka.registry., patternType: prefix}
@@ -770,6 +871,8 @@ spec:
     - resource: {type: topic, name: quota.set}
       operations: [Write]
     - resource: {type: topic, name: tariff.set}
+      operations: [Write]
+    - resource: {type: topic, name: tariffs.attention.raised}
       operations: [Write]
     - resource: {type: topic, name: tariffs.record.corrected}
       operations: [Write]
@@ -824,6 +927,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: bid.submitted}
       operations: [Write]
+    - resource: {type: topic, name: bidding.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: bidding.record.corrected}
       operations: [Write]
     - resource: {type: topic, name: border.scheduled}
@@ -865,6 +970,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: regulated.book.closed}
       operations: [Read]
+    - resource: {type: topic, name: clearing.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: clearing.record.corrected}
       operations: [Write]
     - resource: {type: topic, name: dam.cleared}
@@ -926,6 +1033,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: interconnector.changed}
       operations: [Write]
+    - resource: {type: topic, name: planning.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: planning.record.corrected}
       operations: [Write]
     - resource: {type: topic, name: transit.scheduled}
@@ -955,6 +1064,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: meter.readings}
       operations: [Write]
+    - resource: {type: topic, name: metering.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: metering.record.corrected}
       operations: [Write]
     - resource: {type: group, name: shuka.metering., patternType: prefix}
@@ -980,6 +1091,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: participant.changed}
       operations: [Read]
+    - resource: {type: topic, name: losses.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: losses.calculated}
       operations: [Write]
     - resource: {type: topic, name: losses.published}
@@ -1031,6 +1144,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: transit.scheduled}
       operations: [Read]
+    - resource: {type: topic, name: imbalance.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: imbalance.posted}
       operations: [Write]
     - resource: {type: topic, name: imbalance.record.corrected}
@@ -1094,6 +1209,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: transit.scheduled}
       operations: [Read]
+    - resource: {type: topic, name: finance.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: finance.record.corrected}
       operations: [Write]
     - resource: {type: topic, name: guarantee.call.changed}

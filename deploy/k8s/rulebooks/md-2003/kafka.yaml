@@ -13,6 +13,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: bidding.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: bidding.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: bidding.record.corrected
   labels: {strimzi.io/cluster: events}
 spec:
@@ -28,6 +39,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: calendar.changed
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: clearing.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: clearing.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -61,6 +83,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: consumer.group.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: finance.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: finance.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -156,6 +189,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: imbalance.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: imbalance.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: imbalance.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -171,6 +215,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: imbalance.record.corrected
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: losses.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: losses.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -244,6 +299,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: metering.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: metering.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: metering.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -299,6 +365,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: planning.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: planning.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: planning.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -325,6 +402,17 @@ metadata:
   labels: {strimzi.io/cluster: events}
 spec:
   topicName: quota.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: registry.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: registry.attention.raised
   partitions: 6
   replicas: 1
   config: {retention.ms: -1}
@@ -475,6 +563,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: tariffs.attention.raised
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: tariffs.attention.raised
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: tariffs.paper.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -540,6 +639,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: participant.changed}
       operations: [Write]
+    - resource: {type: topic, name: registry.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: registry.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: registry.record.corrected}
@@ -575,6 +676,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: tariff.set}
       operations: [Write]
+    - resource: {type: topic, name: tariffs.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: tariffs.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: tariffs.record.corrected}
@@ -592,6 +695,8 @@ spec:
   authorization:
     type: simple
     acls:
+    - resource: {type: topic, name: bidding.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: bidding.record.corrected}
       operations: [Write]
 ---
@@ -625,6 +730,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: clearing.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: clearing.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: clearing.record.corrected}
@@ -660,6 +767,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: planning.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: planning.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: planning.record.corrected}
@@ -697,6 +806,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: meter.readings}
       operations: [Write]
+    - resource: {type: topic, name: metering.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: metering.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: metering.record.corrected}
@@ -732,6 +843,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: losses.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: losses.calculated}
       operations: [Write]
     - resource: {type: topic, name: losses.paper.changed}
@@ -781,6 +894,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariffs.paper.changed}
       operations: [Read]
+    - resource: {type: topic, name: imbalance.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: imbalance.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: imbalance.record.corrected}
@@ -822,6 +937,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
+    - resource: {type: topic, name: finance.attention.raised}
+      operations: [Write]
     - resource: {type: topic, name: finance.paper.changed}
       operations: [Write]
     - resource: {type: topic, name: finance.record.corrected}

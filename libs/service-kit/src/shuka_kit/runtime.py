@@ -10,7 +10,17 @@ from typing import Any, TypeVar
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 
-from shuka_kit import audit, clock_jumps, inbox, jobs, metrics, outbox, signals, telemetry
+from shuka_kit import (
+    announcing,
+    audit,
+    clock_jumps,
+    inbox,
+    jobs,
+    metrics,
+    outbox,
+    signals,
+    telemetry,
+)
 from shuka_kit.admission import Admission
 from shuka_kit.arrivals import Arrivals
 from shuka_kit.batches import Batches
@@ -121,6 +131,9 @@ class Runtime:
         self.repeat("audit", partial(audit.chain, self), own, "audit")
         self.repeat("streams", self.tail.follow, own, signals.FEED)
         self.repeat("replies", partial(self._in_work, _forget_replies), own, "replies")
+        if self.settings.attention_seconds and announcing.event_of(self.service):
+            announce = partial(announcing.announce_and_rest, self)
+            self.repeat("attention", announce, own, "attention", vital=False)
         if telemetry.exports_metrics():
             self.repeat("metrics", partial(metrics.measure, self), own, "metrics", vital=False)
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from fastapi import APIRouter
 
+from shuka_kit.attention import Source
 from shuka_kit.messages import Message
 from shuka_kit.schema import Schema
 
@@ -58,6 +59,7 @@ class Part:
     subscriptions: Sequence[Subscription[Any]] = ()
     jobs: Sequence[Job[Any]] = ()
     on_start: Sequence[Callable[[Work], Awaitable[None]]] = ()
+    attention: Sequence[Source] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ class Service:
     jobs: Sequence[Job[Any]] = ()
     on_start: Sequence[Callable[[Work], Awaitable[None]]] = ()
     """Run at every start, one replica at a time."""
+    attention: Sequence[Source] = field(default=(), kw_only=True)
+    """Where the items of `GET /attention` come from."""
     power: str | None = None
     """What a person needs, besides the right role, to change anything here."""
 

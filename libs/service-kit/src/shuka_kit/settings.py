@@ -51,6 +51,8 @@ class Settings(EncryptionSettings):
     operator_secret: SecretStr | None = Field(None, min_length=32)
     application_files_mib: int = Field(512, ge=1)
     """What all open applications may attach together."""
+    attention_seconds: float = Field(5, ge=0)
+    """The shortest time between two searches for new attention items. With 0 nobody is told."""
     sandbox: bool = False
     sandbox_start: AwareDatetime | None = None
 

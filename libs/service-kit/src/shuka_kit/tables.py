@@ -170,6 +170,11 @@ case_history = Table(
     info=APPEND_ONLY,
 )
 
+announced = Table(
+    "kit_announced", metadata, key("reader", Text), key("code", Text), key("subject", Text)
+)
+"""The attention items that have been published. No list is read from it."""
+
 unchained = Table(
     "kit_audit_unchained", metadata, key("id", BigInteger, Identity()), required("action", Text)
 )

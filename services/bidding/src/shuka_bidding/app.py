@@ -1,6 +1,8 @@
 from pathlib import Path
 
 from shuka_bidding import tables
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import BiddingAttentionRaised
 from shuka_contracts.events.corrections import BiddingRecordCorrected
 from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
@@ -10,6 +12,7 @@ SERVICE = Service(
     name="bidding",
     summary="Bids and contracts, and the gates that close on them.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
-    publishes=[BiddingRecordCorrected],
+    publishes=[BiddingRecordCorrected, BiddingAttentionRaised],
+    attention=[STUCK_WORK],
     power=Power.TRADE,
 )

@@ -1,6 +1,8 @@
 from pathlib import Path
 
 from shuka_clearing import tables
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import ClearingAttentionRaised
 from shuka_contracts.events.corrections import ClearingRecordCorrected
 from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
@@ -10,6 +12,7 @@ SERVICE = Service(
     name="clearing",
     summary="The day-ahead auction, the regulated allocation, and their published results.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
-    publishes=[ClearingRecordCorrected],
+    publishes=[ClearingRecordCorrected, ClearingAttentionRaised],
+    attention=[STUCK_WORK],
     power=Power.TRADE,
 )

@@ -1,6 +1,8 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
 from shuka_contracts.events import finance_guarantees as events
+from shuka_contracts.events.attention import FinanceAttentionRaised
 from shuka_contracts.events.corrections import FinanceRecordCorrected
 from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.values import Power
@@ -43,6 +45,7 @@ SERVICE = Service(
     ],
     publishes=[
         FinanceRecordCorrected,
+        FinanceAttentionRaised,
         events.GuaranteeHoldDecided,
         events.GuaranteeLimitChanged,
         events.GuaranteeChanged,
@@ -73,5 +76,6 @@ SERVICE = Service(
         corrections.follow_regime,
     ],
     on_start=[months.open_first_month],
+    attention=[STUCK_WORK],
     power=Power.SETTLE,
 )

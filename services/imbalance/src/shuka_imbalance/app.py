@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import ImbalanceAttentionRaised
 from shuka_contracts.events.corrections import ImbalanceRecordCorrected
 from shuka_contracts.values import Power
 from shuka_imbalance import tables
@@ -10,6 +12,7 @@ SERVICE = Service(
     name="imbalance",
     summary="Balancing prices, and the runs that settle each balance group's imbalance.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
-    publishes=[ImbalanceRecordCorrected],
+    publishes=[ImbalanceRecordCorrected, ImbalanceAttentionRaised],
+    attention=[STUCK_WORK],
     power=Power.TRADE,
 )

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import LossesAttentionRaised
 from shuka_contracts.events.corrections import LossesRecordCorrected
 from shuka_contracts.events.losses import LossesCalculated, LossesPublished
 from shuka_contracts.reference import REGISTER
@@ -14,7 +16,7 @@ SERVICE = Service(
     summary="The network model, and the losses calculated on it.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
     routers=[networks.router, routes.router, results.router, months.router, publishing.router],
-    publishes=[LossesRecordCorrected, LossesCalculated, LossesPublished],
+    publishes=[LossesRecordCorrected, LossesAttentionRaised, LossesCalculated, LossesPublished],
     subscriptions=[*REGISTER.subscriptions, *register_changes.SUBSCRIPTIONS, months.on_readings],
     jobs=[
         steps.take_step,
@@ -22,5 +24,6 @@ SERVICE = Service(
         months.report_normative,
         register_changes.follow_register,
     ],
+    attention=[STUCK_WORK],
     power=Power.METER,
 )

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import MeteringAttentionRaised
 from shuka_contracts.events.corrections import MeteringRecordCorrected
 from shuka_contracts.events.metering import MeterInspectionChanged, MeterReadings
 from shuka_contracts.reference import REGISTER
@@ -42,8 +44,14 @@ SERVICE = Service(
     summary="Meter readings, their sources and versions, and the balance of groups of meters.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
     routers=[feature.router for feature in _FEATURES],
-    publishes=[MeteringRecordCorrected, MeterReadings, MeterInspectionChanged],
+    publishes=[
+        MeteringRecordCorrected,
+        MeteringAttentionRaised,
+        MeterReadings,
+        MeterInspectionChanged,
+    ],
     subscriptions=[*REGISTER.subscriptions, register_changes.on_point_changed],
     jobs=[register_changes.follow_register, groups.redraw_balances],
+    attention=[STUCK_WORK],
     power=Power.METER,
 )

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import PlanningAttentionRaised
 from shuka_contracts.events.corrections import PlanningRecordCorrected
 from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
@@ -10,6 +12,7 @@ SERVICE = Service(
     name="planning",
     summary="The system operator's side: what each party is to inject or take.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
-    publishes=[PlanningRecordCorrected],
+    publishes=[PlanningRecordCorrected, PlanningAttentionRaised],
+    attention=[STUCK_WORK],
     power=Power.TRADE,
 )

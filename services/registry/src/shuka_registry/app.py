@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import RegistryAttentionRaised
 from shuka_contracts.events.corrections import RegistryRecordCorrected
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.values import Power
@@ -45,8 +47,9 @@ SERVICE = Service(
         case_routes.router,
         calendar.router,
     ],
-    publishes=[*REGISTER.changes, RegistryRecordCorrected],
+    publishes=[*REGISTER.changes, RegistryRecordCorrected, RegistryAttentionRaised],
     subscriptions=[*correction_notices.SUBSCRIPTIONS, billing_notices.on_warning],
     on_start=[rekeying.rekey_secrets, keys.create_first_key, credentials.admit_first_operator],
+    attention=[STUCK_WORK],
     power=Power.ADMINISTER,
 )

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+from shuka_contracts.attention import STUCK_WORK
+from shuka_contracts.events.attention import TariffsAttentionRaised
 from shuka_contracts.events.corrections import TariffsRecordCorrected
 from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.values import Power
@@ -12,7 +14,8 @@ SERVICE = Service(
     summary="The regulator's effective-dated caps, tariffs and quotas, and the tariff calculation.",
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
     routers=[tariffs.router, calculations.router, groups.router],
-    publishes=[*TARIFFS.changes, TariffsRecordCorrected],
+    publishes=[*TARIFFS.changes, TariffsRecordCorrected, TariffsAttentionRaised],
     subscriptions=[*REGISTER.subscriptions],
+    attention=[STUCK_WORK],
     power=Power.ADMINISTER,
 )

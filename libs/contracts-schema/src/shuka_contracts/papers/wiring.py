@@ -44,5 +44,6 @@ def paper_part(
         ],
         jobs=[*(each.silence for each in procedures), *more.jobs],
         on_start=more.on_start,
+        attention=more.attention,
         procedures=procedures,
     )

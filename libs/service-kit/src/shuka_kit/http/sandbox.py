@@ -1,5 +1,6 @@
 """The routes of a sandbox: each service's own, and the shared clock of one process."""
 
+import asyncio
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
@@ -8,6 +9,7 @@ from fastapi.routing import APIRoute
 from pydantic import AwareDatetime, Field
 
 from shuka_kit import backlog
+from shuka_kit.announcing import announce
 from shuka_kit.http.access import Operator
 from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.messages import Model
@@ -50,6 +52,9 @@ def shared_clock(runtimes: Sequence[Runtime]) -> APIRouter:
     async def advance_clock(time: Time, _: Operator) -> Time:
         """Step forward. It answers once all that became due on the way has been done."""
         await sandbox.advance(time.now)
+        if runtimes[0].settings.attention_seconds:
+            await asyncio.gather(*map(announce, runtimes))
+            await sandbox.drain()
         return time
 
     return shared

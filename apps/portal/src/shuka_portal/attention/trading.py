@@ -1,0 +1,5 @@
+"""Items of tariffs, bidding, clearing and planning."""
+
+from shuka_portal.attention.wording import Wording
+
+WORDINGS: dict[str, Wording] = {}
