@@ -17,10 +17,18 @@ from shuka_kit.sandbox import EmbeddedSandbox, RemoteSandbox
 from shuka_registry.credentials import FIRST_OPERATOR
 
 
+class Endpoint:
+    """What the sessions with one market share."""
+
+    def __init__(self, http: httpx.AsyncClient) -> None:
+        self.http = http
+        self.as_of: dict[str, int] = {}
+
+
 class Session:
     """One credential's calls."""
 
-    def __init__(self, market: "Market", client_id: str, secret: str) -> None:
+    def __init__(self, market: Endpoint, client_id: str, secret: str) -> None:
         self._market = market
         self._credential = client_id, secret
         self._token, self._renew_at = "", 0.0
@@ -76,15 +84,14 @@ class Session:
             query["after"] = page["next"]
 
 
-class Market:
+class Market(Endpoint):
     """A sandbox as its driver sees it: it holds every party's credential, and the clock."""
 
     def __init__(
         self, http: httpx.AsyncClient, operator_secret: str, runtimes: Sequence[Runtime] = ()
     ) -> None:
         """`runtimes` are the services, if they run in this process."""
-        self.http = http
-        self.as_of: dict[str, int] = {}
+        super().__init__(http)
         self.operator = Session(self, FIRST_OPERATOR, operator_secret)
         self.sandbox = (
             EmbeddedSandbox(runtimes) if runtimes else RemoteSandbox(self.operator.call, NAMES)
@@ -110,8 +117,13 @@ class Market:
 
 
 def _body(reply: httpx.Response) -> Any:
-    if reply.is_error:
+    try:
+        if reply.is_success:
+            return reply.json() if reply.content else None
         refusal = Refusal(*(Fault(**fault) for fault in reply.json()["faults"]))
-        refusal.status = reply.status_code
-        raise refusal
-    return reply.json() if reply.content else None
+    except (ValueError, KeyError, TypeError):  # A proxy's page, or another server's.
+        answer = f"{reply.status_code} {reply.reason_phrase}"
+        message = f"{reply.url.path} answered {answer}, and not as Shuka does"
+        refusal = Refusal.because("unexpected_reply", message)
+    refusal.status = reply.status_code
+    raise refusal
