@@ -1,4 +1,4 @@
-"""Reading results: prices for everyone, awards for their owner."""
+"""Reading results: prices for everyone, awards for their owner, the book for overseers."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -8,10 +8,14 @@ from sqlalchemy import select
 
 from shuka_clearing.rules.outcomes import EXPLANATIONS, Outcome, outcome
 from shuka_clearing.tables import auctions, cleared_bids, prices
-from shuka_contracts.access import OwnerOrOverseer
+from shuka_contracts.access import Overseer, OwnerOrOverseer
+from shuka_contracts.events.base import is_whole
+from shuka_contracts.events.bidding import BookBid, DamBookClosed
 from shuka_contracts.events.clearing import DamPublished, PeriodPrice
 from shuka_contracts.values import Day, Energy, Id, Money, Period, Price, Side
+from shuka_kit import facts
 from shuka_kit.faults import NotFound
+from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
@@ -67,6 +71,16 @@ async def read_awards(day: Day, participant: Id, _: OwnerOrOverseer, work: Readi
     )
     awards = [award for bid in bids for award in _awards(bid, periods)]
     return OwnAwards(day=day, participant=participant, awards=awards)
+
+
+@router.get("/days/{day}/book")
+async def list_book(day: Day, _: Overseer, work: Reading, paging: Paged) -> Page[BookBid]:
+    """The bids that the auction cleared, with the offers of unsold quota (§116, 149)."""
+    parts = await facts.recall(work, DamBookClosed, day)
+    if not is_whole(parts):
+        raise NotFound.because("book_open", f"The book of {day} has not closed", "§147")
+    bids = (bid for part in parts for bid in part.bids)
+    return paging.of(bids, lambda bid: f"{bid.participant}/{bid.side}")
 
 
 async def require_published(work: Work, day: date) -> None:

@@ -56,6 +56,8 @@ class Me(Model):
     user: User | None
     today: Day
     """In the market's zone, and by its clock."""
+    rulebook: str
+    """The one that the market runs under, such as `am-2019`."""
 
 
 class Confirmation(Input):
@@ -127,6 +129,7 @@ async def read_me(caller: SignedIn, work: Reading) -> Me:
             "powers": caller.powers,
             "user": None if caller.powers is None else await work.first(own),
             "today": today,
+            "rulebook": work.use(Rulebook).name,
         }
     )
 
