@@ -93,6 +93,9 @@ services:
       SHUKA_ENCRYPTION_KEY:
       SHUKA_FALLBACK_ENCRYPTION_KEY:
       SHUKA_LOST_ENCRYPTION_KEY_ID:
+      SHUKA_SMTP_URL:
+      SHUKA_MAIL_FROM:
+      SHUKA_PORTAL_URL:
 
   tariffs:
     <<: *service

@@ -3,6 +3,7 @@
 Quantities are kWh and fall in period 1, unless a test says otherwise.
 """
 
+import re
 from contextlib import asynccontextmanager, contextmanager
 from datetime import date, time
 
@@ -15,6 +16,8 @@ from shuka_contracts.values import Actor
 from shuka_kit.announcing import announce
 from shuka_kit.faults import Refusal
 from shuka_kit.tables import outbox
+from shuka_portal.pages.attention import WORDINGS
+from shuka_portal.site import PAGES
 
 DAY = date(2027, 3, 10)
 """A Wednesday: the delivery day of most scenarios."""
@@ -43,6 +46,15 @@ def refused(*expected, status=None):
         yield raised
     assert sorted(fault.code for fault in raised.value.faults) == sorted(expected), raised.value
     assert status in (None, raised.value.status)
+
+
+def worded(item):
+    """An attention item, once it is seen that the portal has words and a page for it."""
+    wording = WORDINGS[item["code"]]
+    wording.text.message.format_map({**item["figures"], **wording.text.values})
+    path = wording.page(item["figures"]).partition("?")[0]
+    assert any(re.fullmatch(re.sub(r"{\w+}", "[^/]+", page.path), path) for page in PAGES), path
+    return item
 
 
 class Stage(Market):
@@ -164,7 +176,7 @@ class Stage(Market):
         """What needs the operator's attention, or another caller's, by code and subject."""
         await self.sandbox.drain()
         items = (session or self.operator).items(f"/{service}/v1/attention")
-        return {(item["code"], item["subject"]): item async for item in items}
+        return {(item["code"], item["subject"]): worded(item) async for item in items}
 
     async def announce(self):
         """Give notice of the new attention items, as a served market does by itself."""

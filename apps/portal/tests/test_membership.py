@@ -30,7 +30,7 @@ async def test_the_first_operator_registers_an_applicant_who_then_signs_in(marke
     await operator.do(
         "Continue", client_id="operator", client_secret=SECRET, username="desk", name="Desk"
     )
-    assert (await enrol(operator, "desk")).reply.url.path == "/overview"
+    assert (await enrol(operator, "desk")).reply.url.path == "/attention"
 
     await applicant.open("/join", role="competitive_plant")
     page = await applicant.press("Continue", name=NAME, capacity_kw="lots")

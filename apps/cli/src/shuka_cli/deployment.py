@@ -6,7 +6,7 @@ import socket
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import asyncpg
 import uvicorn
@@ -35,9 +35,9 @@ class MarketSettings(BaseSettings):
     registry_url: str | None = None
 
 
-def from_environment(kind: type[S]) -> S:
+def from_environment(kind: type[S], **given: Any) -> S:
     try:
-        return kind()
+        return kind(**given)
     except ValidationError as error:
         prefix = kind.model_config.get("env_prefix")
         lines = (f"{prefix}{str(each['loc'][0]).upper()}: {each['msg']}" for each in error.errors())

@@ -69,6 +69,7 @@ async def scratch_market(
             sandbox=True,
             sandbox_start=start,
             attention_seconds=0,  # Nobody would read the notices.
+            smtp_url=None,
         )
         async with embedded_market(settings, rulebook) as app, local_client(app) as http:
             yield driver(http, secret, app.state.runtimes)

@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from shuka_cli.console import BadInput, say
 from shuka_formats.errors import FileError
 
-# Each is a module of `commands`, with `add_arguments` and `run`.
+# Each is a module of `commands`, with `add_arguments` and `run`, which may return an exit code.
 _COMMANDS = {
     "demo": "play an invented market and show the results",
     "up": "serve the whole market from this process until stopped",
     "serve": "serve one service, on PostgreSQL and Kafka from the environment",
+    "status": "list what needs your attention in a running market",
     "migrate": "bring the databases to this release's schema",
     "backup": "copy the market that `shuka up` keeps, running or not, into one file",
     "restore": "make a market's folder from a backup",
@@ -62,8 +63,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     collect_rarely()
     # Being told to stop unwinds like Ctrl-C, so that PostgreSQL is stopped too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    code = 0
     try:
-        options.run(options)
+        code = options.run(options) or 0
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -73,4 +75,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0
+    return code

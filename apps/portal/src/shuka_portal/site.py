@@ -7,6 +7,7 @@ from shuka_portal.pages import (
     adjustments,
     amendments,
     annual,
+    attention,
     bids,
     billing,
     borders,
@@ -48,6 +49,7 @@ SECTIONS = [
         _("Trading"),
         _PARTICIPANT,
         [
+            attention.attention,
             today.today,
             papers.kinds,
             bids.bids,
@@ -94,6 +96,7 @@ SECTIONS = [
         _("Market operation"),
         _OPERATOR,
         [
+            attention.attention,
             operations.overview,
             waiting.approvals,
             papers.kinds,
@@ -148,6 +151,7 @@ SECTIONS = [
         _("System operation"),
         _SYSTEM_OPERATOR,
         [
+            attention.attention,
             dispatch.schedules,
             waiting.approvals,
             papers.kinds,
@@ -168,6 +172,7 @@ SECTIONS = [
         _("Regulation"),
         _REGULATOR,
         [
+            attention.attention,
             tariffs.caps,
             tariffs.quotas,
             system.capacities,

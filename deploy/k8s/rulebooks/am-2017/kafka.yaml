@@ -581,31 +581,49 @@ spec:
   authorization:
     type: simple
     acls:
+    - resource: {type: topic, name: bidding.attention.raised}
+      operations: [Read]
     - resource: {type: topic, name: bidding.record.corrected}
+      operations: [Read]
+    - resource: {type: topic, name: clearing.attention.raised}
       operations: [Read]
     - resource: {type: topic, name: clearing.record.corrected}
       operations: [Read]
     - resource: {type: topic, name: consumer.group.set}
       operations: [Read]
+    - resource: {type: topic, name: finance.attention.raised}
+      operations: [Read]
     - resource: {type: topic, name: finance.record.corrected}
       operations: [Read]
     - resource: {type: topic, name: group.tariffs.set}
       operations: [Read]
+    - resource: {type: topic, name: imbalance.attention.raised}
+      operations: [Read]
     - resource: {type: topic, name: imbalance.record.corrected}
+      operations: [Read]
+    - resource: {type: topic, name: losses.attention.raised}
       operations: [Read]
     - resource: {type: topic, name: losses.record.corrected}
       operations: [Read]
+    - resource: {type: topic, name: metering.attention.raised}
+      operations: [Read]
     - resource: {type: topic, name: metering.record.corrected}
+      operations: [Read]
+    - resource: {type: topic, name: planning.attention.raised}
       operations: [Read]
     - resource: {type: topic, name: planning.record.corrected}
       operations: [Read]
     - resource: {type: topic, name: quota.set}
+      operations: [Read]
+    - resource: {type: topic, name: registry.attention.raised}
       operations: [Read]
     - resource: {type: topic, name: registry.record.corrected}
       operations: [Read]
     - resource: {type: topic, name: settlement.warning.raised}
       operations: [Read]
     - resource: {type: topic, name: tariff.set}
+      operations: [Read]
+    - resource: {type: topic, name: tariffs.attention.raised}
       operations: [Read]
     - resource: {type: topic, name: tariffs.paper.changed}
       operations: [Read]

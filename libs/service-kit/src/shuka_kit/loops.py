@@ -27,6 +27,8 @@ class Loop:
     vital: bool = True
     """Whether the service is unfit for requests while this loop is stalled."""
     in_step: bool = False
+    waits_outside: bool = field(default=False, kw_only=True)
+    """Whether its steps wait on another system. A sandbox's clock never waits for those."""
     _trying_since: float | None = None
     _logged: tuple[str, float] = field(default=("", 0.0))
 

@@ -182,13 +182,20 @@ class Runtime:
     @property
     def busy(self) -> int:
         """How many loops are in a step."""
-        return sum(loop.in_step for loop in self.loops)
+        return sum(loop.in_step and not loop.waits_outside for loop in self.loops)
 
     def repeat(
-        self, name: str, step: Step, source: signals.Signals, signal: str, *, vital: bool = True
+        self,
+        name: str,
+        step: Step,
+        source: signals.Signals,
+        signal: str,
+        *,
+        vital: bool = True,
+        waits_outside: bool = False,
     ) -> None:
         """Call `step` until the service stops. The signal cuts short its sleep between steps."""
-        loop = Loop(f"{self.service.name} {name}", step, vital)
+        loop = Loop(f"{self.service.name} {name}", step, vital, waits_outside=waits_outside)
 
         async def run() -> None:
             with source.watch(signal) as watch:

@@ -1,9 +1,14 @@
 """A process's settings, read from `SHUKA_*` environment variables."""
 
+import re
+from contextlib import suppress
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
-from pydantic import AwareDatetime, Field, SecretStr, field_validator
+from pydantic import AwareDatetime, Field, HttpUrl, SecretStr, field_validator
+from pydantic_core import PydanticUseDefault
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -44,7 +49,40 @@ class EncryptionSettings(BaseSettings):
         return SecretStr(key) if key else None
 
 
-class Settings(EncryptionSettings):
+class MailSettings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="SHUKA_", hide_input_in_errors=True)
+
+    smtp_url: SecretStr | None = None
+    """Without it, no mail is sent."""
+    mail_from: str = "Shuka <shuka@localhost>"
+    portal_url: HttpUrl | None = None
+    """For links in mail."""
+
+    @field_validator("smtp_url", "mail_from", "portal_url", mode="before")
+    @classmethod
+    def _empty_is_absent(cls, given: object) -> object:
+        if given == "":  # Compose sets an absent variable to nothing.
+            raise PydanticUseDefault
+        return given.strip() if isinstance(given, str) else given
+
+    @field_validator("smtp_url")
+    @classmethod
+    def _names_a_server(cls, given: SecretStr | None) -> SecretStr | None:
+        with suppress(ValueError):  # Its message would repeat a part of the password.
+            url = given and urlsplit(given.get_secret_value())
+            if not url or (url.scheme in ("smtp", "smtps") and url.hostname and url.port != 0):
+                return given
+        raise ValueError("write it as smtp://[user:password@]host[:port], or smtps://…")
+
+    @field_validator("mail_from")
+    @classmethod
+    def _is_an_address(cls, given: str) -> str:
+        if not re.fullmatch(r"[\w.+-]+@[\w.-]+", parseaddr(given)[1], re.ASCII):
+            raise ValueError("write it as desk@example.com, or Name <desk@example.com>")
+        return given
+
+
+class Settings(EncryptionSettings, MailSettings):
     database_url: SecretStr
     database_connections: int = Field(8, ge=2)
     requests_per_second: float = Field(200, gt=0.1)

@@ -8,6 +8,8 @@ from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 from shuka_registry import (
+    attention,
+    attention_notices,
     billing_notices,
     calendar,
     cards,
@@ -25,6 +27,8 @@ from shuka_registry import (
 )
 from shuka_registry.corrections import participants as card_corrections
 from shuka_registry.corrections import points as point_corrections
+from shuka_registry.mail import sending
+from shuka_registry.mail.attention import delayed_mail, refused_mail
 from shuka_registry.people import administration, own_account
 
 SERVICE = Service(
@@ -48,8 +52,17 @@ SERVICE = Service(
         calendar.router,
     ],
     publishes=[*REGISTER.changes, RegistryRecordCorrected, RegistryAttentionRaised],
-    subscriptions=[*correction_notices.SUBSCRIPTIONS, billing_notices.on_warning],
-    on_start=[rekeying.rekey_secrets, keys.create_first_key, credentials.admit_first_operator],
-    attention=[STUCK_WORK],
+    subscriptions=[
+        *attention_notices.SUBSCRIPTIONS,
+        *correction_notices.SUBSCRIPTIONS,
+        billing_notices.on_warning,
+    ],
+    on_start=[
+        rekeying.rekey_secrets,
+        keys.create_first_key,
+        credentials.admit_first_operator,
+        sending.start_sending,
+    ],
+    attention=[STUCK_WORK, attention.open_cases, delayed_mail, refused_mail],
     power=Power.ADMINISTER,
 )

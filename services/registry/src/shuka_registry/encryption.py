@@ -62,7 +62,10 @@ class Keyring:
 
     @classmethod
     def of(cls, work: Work) -> Self:
-        settings = work.use(Settings)
+        return cls.under(work.use(Settings))
+
+    @classmethod
+    def under(cls, settings: Settings) -> Self:
         given = settings.encryption_key, settings.fallback_encryption_key
         return cls(*(_derive(each) if each else None for each in given))
 

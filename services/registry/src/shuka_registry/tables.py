@@ -11,6 +11,8 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
+    Uuid,
+    func,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
@@ -141,4 +143,27 @@ delivery_days = Table(
     key("trade", Text),
     required("version", Integer),
     required("has_energy", Boolean),
+)
+
+# A row goes once the server has taken it. Its times are the database's, in a sandbox too.
+outgoing_mail = Table(
+    "outgoing_mail",
+    metadata,
+    key("id", Uuid),
+    required("reader", Text),
+    required("address", Text),
+    required("subject", Text),
+    required("body", LargeBinary),  # Encrypted, if a key is set.
+    Column("invites", Text),
+    required("queued_at", Instant, server_default=func.now(), index=True),
+    required("retry_at", Instant, server_default=func.now()),
+    Column("reason", Text),
+)
+
+refused_addresses = Table(
+    "refused_addresses",
+    metadata,
+    key("reader", Text),
+    key("address", Text),
+    required("reason", Text),
 )

@@ -38,7 +38,8 @@ def run(options: Namespace) -> None:
         key = encryption_key(options.data)
         say(f"Starting the market in {options.data}")
         with local_postgres(options.data / "postgres") as url, deployment.plain_errors():
-            settings = Settings(
+            settings = deployment.from_environment(
+                Settings,
                 database_url=SecretStr(url),
                 operator_secret=SecretStr(secret_file.read_text().strip()),
                 encryption_key=key,

@@ -23,6 +23,8 @@ def party_name(party: str) -> Phrase | str:
     """A case names an authority as `role:<actor>`, and an applicant as `application/<number>`."""
     if party.startswith("application/"):
         return term("applicant")
+    if party == role_party("shuka"):
+        return "Shuka"
     return next((term(actor) for actor in AUTHORITIES if role_party(actor) == party), party)
 
 

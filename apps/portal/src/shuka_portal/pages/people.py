@@ -94,4 +94,5 @@ def _revocation(path: str) -> Form:
 def _invited(invitation: Record) -> Outcome:
     title = _("The user enters this under “Accept an invitation”")
     secret = field("invitation").but(kind=field("client_secret").kind, hint=None)
-    return shown_once(Facts(title, invitation, ["username", secret, "expires_at"]), back="/users")
+    shown = ["username", secret, "expires_at", field("mailed_to=email").but(label=_("Mailed to"))]
+    return shown_once(Facts(title, invitation, shown), back="/users")

@@ -83,6 +83,15 @@ async def faults_of(work: Work, form: Application) -> list[Fault]:
     return [*form_faults(rulebook, register, form, rulebook.day_of(work.now), taken)]
 
 
+async def applicants_addresses(work: Work, party: str) -> set[str]:
+    """Those on an application's form. None for any other party."""
+    case = await APPLICATION.find(work, party.rpartition("/")[2])
+    if case is None or case.parties["applicant"] != party:
+        return set()
+    form = Application.from_stored(case.data)
+    return {each for each in (form.email, *(user.email for user in form.users)) if each}
+
+
 def require_editable(work: Work, case: Case) -> None:
     """What the operator reviews is what it registers."""
     if case.state not in _WITH_APPLICANT:

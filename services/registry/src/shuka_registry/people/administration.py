@@ -14,6 +14,7 @@ from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.work import Work
 from shuka_registry.keys import require_live
+from shuka_registry.mail.queue import drop_invitation, sends_mail
 from shuka_registry.organisations import (
     NO_STORE,
     Organisation,
@@ -79,7 +80,10 @@ async def set_powers(username: Username, body: NewPowers, caller: SignedIn, work
 async def correct_user(
     username: Username, body: UserCorrection, caller: SignedIn, work: Writing
 ) -> User:
-    """Put right a person's name or email address."""
+    """Put right a person's name or email address.
+
+    Where mail is sent, an invitation that is still open is voided, and a new one goes there.
+    """
     user = await _managed(work, caller, username)
     values = {"name": body.name} | body.model_dump(include=body.model_fields_set & {"email"})
     announce_correction(
@@ -92,7 +96,10 @@ async def correct_user(
         before={name: getattr(user, name) for name in values},
         after=values,
     )
-    return User.model_validate(await update_user(work, user, **values))
+    corrected = await update_user(work, user, **values)
+    if user.invitation_hash and corrected.email != user.email and sends_mail(work):
+        await invite(work, corrected)  # A stranger may hold the first.
+    return User.model_validate(corrected)
 
 
 @router.post("/users/{username}/invitation", status_code=201, dependencies=REVOKES)
@@ -117,6 +124,7 @@ async def revoke_user(username: Username, caller: SignedIn, work: Writing) -> No
     """Shut a person out for good, and end their tokens in every service. The record stays."""
     user = await _managed(work, caller, username, or_operator=True)
     await end_tokens(work, user, revoked_at=work.now, invitation_hash=None, totp_secret=None)
+    await drop_invitation(work, username)
 
 
 async def _managed(work: Work, caller: Caller, username: str, *, or_operator: bool = False) -> Any:

@@ -12,6 +12,13 @@ from shuka_kit.faults import Conflict
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
 from shuka_registry.keys import new_session, revoke_session
+from shuka_registry.mail.queue import (
+    drop_invitation,
+    portal_link,
+    queue_mail,
+    reader_of,
+    sends_mail,
+)
 from shuka_registry.organisations import Organisation, digest
 from shuka_registry.particulars import Person
 from shuka_registry.tables import users
@@ -41,6 +48,8 @@ class Invitation(Model):
     invitation: str
     """Shown this once. The person enrols with it."""
     expires_at: datetime
+    mailed_to: str | None = None
+    """Null if the person has no address, or the market sends no mail."""
 
 
 async def add_user(work: Work, person: Person, organisation: Organisation) -> Any:
@@ -66,7 +75,29 @@ async def invite(work: Work, user: Any) -> Invitation:
         invitation_hash=digest(secret),
         invitation_expires_at=expires_at,
     )
-    return Invitation(username=user.username, invitation=secret, expires_at=expires_at)
+    mailed_to = user.email if sends_mail(work) else None
+    invitation = Invitation(
+        username=user.username, invitation=secret, expires_at=expires_at, mailed_to=mailed_to
+    )
+    await drop_invitation(work, user.username)
+    if mailed_to:
+        reader, text = reader_of(user.actor, user.participant), _letter(work, user, invitation)
+        await queue_mail(
+            work, reader, [mailed_to], "Shuka: your invitation", text, invites=user.username
+        )
+    return invitation
+
+
+def _letter(work: Work, user: Any, invitation: Invitation) -> str:
+    organisation = user.participant or f"the {user.actor.replace('_', ' ')}"
+    page = portal_link(work, "/enrol") or "Accept an invitation, in the market's portal,"
+    return (
+        f"You are invited to act for {organisation} in the electricity market, "
+        f"under the username {user.username}.\n\n"
+        f"Open {page} and enter this invitation:\n\n{invitation.invitation}\n\n"
+        f"It lasts until {invitation.expires_at:%Y-%m-%d %H:%M} UTC. "
+        "Whoever has it can take your place, so do not pass it on."
+    )
 
 
 async def lock_user(work: Work, username: str) -> Any:
