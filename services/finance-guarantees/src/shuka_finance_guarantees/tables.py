@@ -38,6 +38,19 @@ accounts = Table(
     Column("announced", JSONB),
 )
 
+# What others owe each payee and have not paid. A trigger on the ledger keeps it.
+receivables = Table("receivables", metadata, key("participant", Text), required("amount", Amount))
+
+# The warnings whose cause lasts: how often each was given, and the sum to measure growth from.
+credit_warnings = Table(
+    "credit_warnings",
+    metadata,
+    key("participant", Text),
+    key("kind", Text),
+    required("times", Integer),
+    required("amount", Amount),
+)
+
 guarantees = Table(
     "guarantees",
     metadata,
@@ -82,7 +95,7 @@ ledger = Table(
     "ledger",
     metadata,
     key("id", BigInteger, Identity()),
-    required("posted_at", Instant),
+    required("posted_at", Instant, index=True),
     required("source", Text),
     required("day", Date),
     required("billed_in", Text, index=True),
