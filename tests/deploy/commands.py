@@ -15,6 +15,11 @@ _READ_BY_LIBRARIES = {
     "PGSSLMODE",
     "PGSSLROOTCERT",
 }
+_SECRETS = {
+    "SHUKA_SMTP_URL": "smtp://mail.example",
+    "SHUKA_MAIL_FROM": "desk@market.example",
+    "SHUKA_PORTAL_URL": "https://market.example",
+}
 
 
 def assert_runnable(arguments, environment):
@@ -26,7 +31,10 @@ def assert_runnable(arguments, environment):
         for field in kind.model_fields
     }
     assert environment.keys() - _READ_BY_LIBRARIES <= known
-    values = {name: v if isinstance(v, str) else "x" * 32 for name, v in environment.items()}
+    values = {
+        name: v if isinstance(v, str) else _SECRETS.get(name, "x" * 32)
+        for name, v in environment.items()
+    }
     with patch.dict(os.environ, values, clear=True):
         deployment.chosen_rulebook()
         if options.service == "portal":

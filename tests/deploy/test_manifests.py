@@ -56,6 +56,21 @@ def test_each_resource_of_kubernetes_itself_fits_its_schema():
     assert {"Deployment", "Job", "Ingress", "NetworkPolicy"} < {each["kind"] for each in native}
 
 
+def test_the_mail_component_sets_up_the_registry_alone(tmp_path):
+    (tmp_path / "k8s").symlink_to(K8S)
+    kustomization = "resources: [k8s/overlays/evaluation]\ncomponents: [k8s/mail]"
+    (tmp_path / "kustomization.yaml").write_text(kustomization)
+    rendered = render(tmp_path)
+
+    environments = {name: rendered.environment(pod) for name, pod in rendered.pods().items()}
+    assert [name for name, given in environments.items() if "SHUKA_SMTP_URL" in given] == [
+        "registry"
+    ]
+    assert_runnable(container(rendered.pods()["registry"])["args"], environments["registry"])
+    [policy] = [each for each in rendered if each["metadata"]["name"] == "mail"]
+    kubernetes_validate.validate(policy, "1.32", strict=True)
+
+
 def test_each_container_has_a_command_settings_and_a_port_that_shuka_has(rendered):
     assert sorted(rendered.pods()) == sorted([*services.NAMES, "portal"])
     assert sorted(rendered.pods("Job")) == sorted(f"migrate-{name}" for name in services.NAMES)
