@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from shuka_contracts.values import Actor
 from tests.support import membership, money, networks, planning, trading
 from tests.support.adjustments import adjust
+from tests.support.mandates import grant
 from tests.support.membership import REGISTRY
 from tests.support.people import person
 from tests.support.planning import SO, hours
@@ -71,6 +72,7 @@ async def _registry(market):
         "card_change": await north.call("POST", change, {"name": "Northern"}),
         "client_id": spare["client_id"],
         "username": "new.hire",
+        "mandate": await grant(market, "NORTH", "HYDRO"),
     }
     callers = {
         "applicant": applicant,

@@ -277,6 +277,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: mandate.changed
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: mandate.changed
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: meter.inspection.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -652,6 +663,8 @@ spec:
     - resource: {type: topic, name: balance.group.changed}
       operations: [Write]
     - resource: {type: topic, name: calendar.changed}
+      operations: [Write]
+    - resource: {type: topic, name: mandate.changed}
       operations: [Write]
     - resource: {type: topic, name: metering.point.changed}
       operations: [Write]

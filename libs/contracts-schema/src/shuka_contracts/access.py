@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends
 
-from shuka_contracts.values import AUTHORITIES, MARKET_OVERSIGHT, Actor, Id
+from shuka_contracts.values import AUTHORITIES, MARKET_OVERSIGHT, Actor, Id, Power
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Forbidden
 from shuka_kit.http.access import SignedIn, allow
@@ -25,9 +25,18 @@ def require(caller: Caller, parties: Collection[str | None], roles: Collection[A
 
 def require_confirmation(caller: Caller, document_hash: str) -> None:
     """A person signs only with a token got for this document by a fresh code (§77-83)."""
-    if caller.powers is not None and caller.confirms != document_hash:
+    if caller.is_person and caller.confirms != document_hash:
         message = "Confirm this document with a fresh code at /registry/v1/confirmations"
+        if caller.delegation:
+            message += ", with your own token, and exchange the token that it gives"
         raise Forbidden.because("confirmation_needed", message, "§77-83")
+
+
+def sees_sealed_prices(caller: Caller) -> bool:
+    """Of its own party's bids (§147). A delegate does only with the power to trade."""
+    if caller.delegation:
+        return Power.TRADE in (caller.powers or ())
+    return caller.party is not None
 
 
 async def _owner(participant: Id, caller: SignedIn) -> Caller:

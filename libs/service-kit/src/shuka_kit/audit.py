@@ -38,6 +38,9 @@ class Action(Model):
     location: str | None
     """What the request made."""
     traceparent: str | None
+    delegate: str | None = None
+    """The party or role whose `subject` this is, if it acted for `party` under a mandate."""
+    mandate: int | None = None
 
 
 class Tampered(Exception):

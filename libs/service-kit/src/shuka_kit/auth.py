@@ -6,12 +6,14 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 import httpx
 import jwt
 
+from shuka_kit.delegation import Delegation
 from shuka_kit.faults import NotYet, Unauthenticated
 from shuka_kit.messages import EVERYONE, party_reader
 
@@ -41,7 +43,7 @@ class Caller:
     expires: float = math.inf
     """The end of the token, in wall time even in a sandbox."""
     powers: Sequence[str] | None = None
-    """What a person may change. None for a system, which may do all that its role may."""
+    """What a person or a delegate may change. None for a system that acts for itself."""
     confirms: str | None = None
     """The hash of a document that the person has just confirmed with a fresh code."""
     session: str | None = None
@@ -49,6 +51,17 @@ class Caller:
     signed_in_at: float | None = None
     """When a person last gave their password."""
     is_revoked: Callable[[], bool] = field(default=lambda: False, compare=False, repr=False)
+    delegation: Delegation | None = None
+    """Set if it acts for `party` under a mandate."""
+
+    @property
+    def is_person(self) -> bool:
+        return self.delegation.is_person if self.delegation else self.powers is not None
+
+    def outlasts_mandate(self, now: datetime | None) -> bool:
+        """`now` is on the services' clock, which in a sandbox can leap past a token's mandate."""
+        until = self.delegation and self.delegation.until
+        return bool(now and until and now >= until)
 
     @property
     def has_expired(self) -> bool:
@@ -61,7 +74,7 @@ class Caller:
         return [EVERYONE, self.role, *([party_reader(self.party)] if self.party else [])]
 
     def claims(self) -> dict[str, Any]:
-        identity = {
+        identity: dict[str, Any] = {
             "sub": self.subject,
             "role": self.role,
             "party": self.party,
@@ -69,7 +82,14 @@ class Caller:
         }
         person = {"powers": self.powers, "confirms": self.confirms, "auth_time": self.signed_in_at}
         validity = {"as_of": dict(self.as_of), "aud": AUDIENCE, "exp": self.expires}
+        if self.delegation:
+            actor = self.delegation.model_dump(mode="json")
+            identity |= {"sub": party_reader(self.party or ""), "act": actor}
         return identity | person | validity
+
+
+def mandate_ended() -> Unauthenticated:
+    return Unauthenticated.because("token_revoked", "The mandate of this token has ended")
 
 
 class Verifier:
@@ -116,8 +136,13 @@ class Verifier:
         except jwt.PyJWTError as error:
             raise Unauthenticated.because("token_invalid", f"Bad token: {error}") from None
         values: list[Any] = [claims.get(name) for name in _CLAIMS]
-        is_revoked = partial(self._is_revoked, key_id, claims.get("sid"))
-        caller = replace(Caller(*values), is_revoked=is_revoked)
+        caller = Caller(*values)
+        sessions = [caller.session]
+        if "act" in claims:
+            acting = Delegation.model_validate(claims["act"])
+            caller = replace(caller, subject=acting.subject_for(caller.party), delegation=acting)
+            sessions.append(acting.session)
+        caller = replace(caller, is_revoked=partial(self._is_revoked, key_id, sessions))
         if len(self._verified) >= _MOST_REMEMBERED:
             self._verified.clear()
         self._verified[token] = caller
@@ -132,10 +157,10 @@ class Verifier:
             raise NotYet("the issuer of tokens does not answer")
         raise jwt.InvalidTokenError("its signing key is unknown")
 
-    def _is_revoked(self, key_id: str | None, session: str | None) -> bool:
+    def _is_revoked(self, key_id: str | None, sessions: Sequence[str | None]) -> bool:
         if self._is_stale:
             self._fetch()
-        return key_id not in self._keys or session in self._revoked
+        return key_id not in self._keys or not self._revoked.isdisjoint(sessions)
 
     @property
     def _is_stale(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, bindparam, select
 
 from shuka_kit.auth import Caller
+from shuka_kit.delegation import holder_of
 from shuka_kit.faults import Conflict, Fault, Forbidden, NotFound, Refusal
 from shuka_kit.messages import Model, party_reader
 from shuka_kit.service import Job
@@ -50,7 +51,7 @@ class Step(Model):
     move: str
     state: str
     by: str | None
-    """The credential that made the move; null if the system did."""
+    """The credential or user that made the move, and for whom; null if the system did."""
     note: str | None
 
 
@@ -128,6 +129,8 @@ class Workflow:
         if by and self._silence_due(work, case):
             message = f"The time to {name} this {self.kind} has passed"
             raise Conflict.because("deadline_passed", message, self.paragraph)
+        if by:
+            await self._refuse_second_side(work, case, by)
         if by and move.needs_note and not (note or "").strip():
             message = f"Say in a note why or how you {name} this {self.kind}"
             raise Refusal(Fault("note_missing", message, self.paragraph, "note"))
@@ -169,6 +172,16 @@ class Workflow:
             .order_by(case_history.c.id)
         )
         return [Step.model_validate(row) for row in rows]
+
+    async def _refuse_second_side(self, work: Work, case: Case, by: Caller) -> None:
+        """Mandates can put one person on both sides, and an approval must still take two."""
+        for step in await self.history(work, case.id):
+            if step.by and step.by != by.subject and holder_of(step.by) == holder_of(by.subject):
+                message = (
+                    f"You have acted for another party in this {self.kind}, as {step.by}. "
+                    "Another person or credential must make this move"
+                )
+                raise Conflict.because("same_person", message, self.paragraph)
 
     def _is(self, case_id: str) -> ColumnElement[bool]:
         return (cases.c.kind == self.kind) & (cases.c.id == case_id)

@@ -3,6 +3,7 @@ from pathlib import Path
 from shuka_contracts.attention import STUCK_WORK
 from shuka_contracts.events.attention import RegistryAttentionRaised
 from shuka_contracts.events.corrections import RegistryRecordCorrected
+from shuka_contracts.events.registry import MandateChanged
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
@@ -29,6 +30,8 @@ from shuka_registry.corrections import participants as card_corrections
 from shuka_registry.corrections import points as point_corrections
 from shuka_registry.mail import sending
 from shuka_registry.mail.attention import delayed_mail, refused_mail
+from shuka_registry.mandates import routes as mandates
+from shuka_registry.mandates.attention import ending_mandates
 from shuka_registry.people import administration, own_account
 
 SERVICE = Service(
@@ -41,6 +44,7 @@ SERVICE = Service(
         credentials.router,
         administration.router,
         own_account.router,
+        mandates.router,
         participants.router,
         cards.router,
         operators.router,
@@ -51,7 +55,7 @@ SERVICE = Service(
         case_routes.router,
         calendar.router,
     ],
-    publishes=[*REGISTER.changes, RegistryRecordCorrected, RegistryAttentionRaised],
+    publishes=[*REGISTER.changes, MandateChanged, RegistryRecordCorrected, RegistryAttentionRaised],
     subscriptions=[
         *attention_notices.SUBSCRIPTIONS,
         *correction_notices.SUBSCRIPTIONS,
@@ -63,6 +67,6 @@ SERVICE = Service(
         credentials.admit_first_operator,
         sending.start_sending,
     ],
-    attention=[STUCK_WORK, attention.open_cases, delayed_mail, refused_mail],
+    attention=[STUCK_WORK, attention.open_cases, ending_mandates, delayed_mail, refused_mail],
     power=Power.ADMINISTER,
 )

@@ -118,6 +118,7 @@ def known_participant(register: Register, participant: str, day: date) -> Partic
 async def card_of(work: Work, entry: ParticipantChanged, brp: str, day: date | None = None) -> Card:
     rules, register = work.use(Rulebook).roles[entry.role], await REGISTER.read(work)
     stored = await work.first(select(profiles).where(profiles.c.participant == entry.id))
+    is_delegate = work.caller and work.caller.delegation
     return Card.model_validate(
         {
             **dict(entry),
@@ -126,7 +127,7 @@ async def card_of(work: Work, entry: ParticipantChanged, brp: str, day: date | N
             "profile": Profile.from_stored(stored.profile),
             "brp": brp,
             "points": register.points_of(entry.id, max(day or date.min, entry.valid_from)),
-            "users": await users_of(work, entry.id),
+            "users": [] if is_delegate else await users_of(work, entry.id),
         }
     )
 

@@ -10,7 +10,7 @@ from sqlalchemy import select
 
 from shuka_contracts.values import Actor, Id
 from shuka_kit.faults import NotFound, Unauthenticated
-from shuka_kit.http.access import REVOKES, SignedIn
+from shuka_kit.http.access import REVOKES, Undelegated
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.messages import Model
@@ -48,7 +48,7 @@ class NewCredential(Credential):
 
 @router.post("/credentials", status_code=201)
 async def issue_credential(
-    holder: Organisation, caller: SignedIn, work: Writing, response: Response
+    holder: Organisation, caller: Undelegated, work: Writing, response: Response
 ) -> NewCredential:
     """Issue a credential. The operator gives a participant its first access; it adds the rest."""
     await require_may_admit(work, caller, holder)
@@ -65,14 +65,14 @@ async def issue_credential(
 
 
 @router.get("/credentials")
-async def list_credentials(caller: SignedIn, work: Reading, paging: Paged) -> Page[Credential]:
+async def list_credentials(caller: Undelegated, work: Reading, paging: Paged) -> Page[Credential]:
     """An organisation's own credentials; for the market operator, everyone's."""
     visible = select(credentials).where(visible_to(caller, credentials))
     return await paging.query(work, visible, [credentials.c.client_id], Credential.model_validate)
 
 
 @router.delete("/credentials/{client_id}", status_code=204, dependencies=REVOKES)
-async def revoke_credential(client_id: Id, caller: SignedIn, work: Writing) -> None:
+async def revoke_credential(client_id: Id, caller: Undelegated, work: Writing) -> None:
     """Stop a credential from getting tokens, and end those it has in every service."""
     this = credentials.c.client_id == client_id
     found = await work.first(select(credentials).where(this).with_for_update())

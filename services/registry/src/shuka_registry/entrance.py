@@ -15,10 +15,11 @@ from shuka_kit.work import Work
 
 
 @asynccontextmanager
-async def admitted(request: Request) -> AsyncIterator[Work]:
+async def admitted(request: Request, subject: str | None = None) -> AsyncIterator[Work]:
+    """The rate limit is that of the subject, if one is known, or else of the address."""
     runtime: Runtime = request.app.state.runtime
     address = request.client.host if request.client else ""
-    async with runtime.admission.slot(address), runtime.work() as work:
+    async with runtime.admission.slot(subject or address), runtime.work() as work:
         yield work
 
 

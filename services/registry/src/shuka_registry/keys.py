@@ -21,20 +21,21 @@ from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
 from shuka_registry.encryption import decrypt_signing_key, encrypt_signing_key
+from shuka_registry.mandates.records import ended_sessions
 from shuka_registry.tables import revoked_sessions, signing_keys
 
 router = new_router("Signing keys")
 
 LIFETIME_SECONDS = 900
 # The extra minute covers clocks that differ, and a token that is being signed right now.
-_LAST_TOKEN_ENDS = func.now() + timedelta(seconds=LIFETIME_SECONDS + 60)
+LAST_TOKEN_ENDS = func.now() + timedelta(seconds=LIFETIME_SECONDS + 60)
 _SIGNS = signing_keys.c.listed_until.is_(None)
 
 
 class KeySet(Model):
     keys: list[dict[str, Any]]
     revoked: list[str]
-    """A token whose `sid` is here has been revoked. They are random, and name nobody."""
+    """A token whose `sid` or `act.sid` is here is revoked. They are random, and name nobody."""
 
 
 class Rotation(Input):
@@ -57,7 +58,8 @@ async def read_keys(work: Reading) -> KeySet:
         for row in await work.rows(listed)
     ]
     revoked = select(revoked_sessions).where(revoked_sessions.c.listed_until > func.now())
-    return KeySet(keys=keys, revoked=[row.session for row in await work.rows(revoked)])
+    of_holders = [row.session for row in await work.rows(revoked)]
+    return KeySet(keys=keys, revoked=[*of_holders, *await ended_sessions(work)])
 
 
 @router.post("/signing-keys", status_code=201, dependencies=REVOKES)
@@ -70,7 +72,7 @@ async def rotate_key(body: Rotation, _: MarketOperator, work: Writing) -> Signin
 
 async def retire_key(work: Work) -> None:
     """Erase the key that signs. Its public half stays listed until its tokens have run out."""
-    retired = signing_keys.update().values(private_key=None, listed_until=_LAST_TOKEN_ENDS)
+    retired = signing_keys.update().values(private_key=None, listed_until=LAST_TOKEN_ENDS)
     await work.execute(retired.where(_SIGNS))
 
 
@@ -90,7 +92,7 @@ def new_session() -> str:
 
 
 async def revoke_session(work: Work, session: str) -> None:
-    listing = revoked_sessions.insert().values(session=session, listed_until=_LAST_TOKEN_ENDS)
+    listing = revoked_sessions.insert().values(session=session, listed_until=LAST_TOKEN_ENDS)
     await work.execute(listing)
 
 

@@ -21,6 +21,10 @@ from shuka_kit.http.routing import TransactionalRoute
 
 NOT_CACHED = {"Cache-Control": "no-store", "Pragma": "no-cache"}
 
+_PARAMETERS = (
+    *("grant_type", "client_id", "client_secret", "username", "password", "code"),
+    *("subject_token", "subject_token_type", "requested_subject"),
+)
 _JSON = "application/json"
 _CHALLENGE = {"WWW-Authenticate": 'Basic realm="Shuka", charset="UTF-8"'}
 _FORESEEN = (Refusal, NotYet, RequestValidationError, HTTPException, SQLAlchemyError, OSError)
@@ -95,7 +99,7 @@ async def refuse_repeated_parameters(request: Request) -> None:
     form = await request.form()
     refuse(
         Fault("field_repeated", f"{name}: is given more than once", field=name)
-        for name in ("grant_type", "client_id", "client_secret", "username", "password", "code")
+        for name in _PARAMETERS
         if len(form.getlist(name)) > 1
     )
 

@@ -73,6 +73,40 @@ revoked_sessions = Table(
     required("listed_until", Instant, index=True),
 )
 
+mandates = Table(
+    "mandates",
+    metadata,
+    key("id", BigInteger, Identity()),
+    required("principal", Text, index=True),
+    required("delegate", Text, index=True),  # A role, or `party:` and a participant.
+    required("powers", ARRAY(Text)),
+    required("valid_from", Date),
+    Column("valid_to", Date),
+    required("session", Text),
+    required("granted_at", Instant),
+    required("granted_by", Text),
+    info=APPEND_ONLY,
+)
+
+mandate_endings = Table(
+    "mandate_endings",
+    metadata,
+    Column("mandate", BigInteger, primary_key=True, autoincrement=False),
+    required("ending", Text),
+    required("ended_at", Instant),
+    required("ended_by", Text),
+    Column("reason", Text),
+    info=APPEND_ONLY,
+)
+
+# Until when a token of each mandate may be live, in wall time.
+mandates_in_use = Table(
+    "mandates_in_use",
+    metadata,
+    Column("mandate", BigInteger, primary_key=True, autoincrement=False),
+    required("listed_until", Instant, index=True),
+)
+
 signing_keys = Table(
     "signing_keys",
     metadata,

@@ -1,8 +1,8 @@
 from typing import Literal
 
 from shuka_contracts.events.tariffs import GroupName
-from shuka_contracts.values import AUTHORITIES, Day, Energy, Id, Role, Text
-from shuka_kit.messages import EVERYONE, Change, Model
+from shuka_contracts.values import AUTHORITIES, MARKET_OVERSIGHT, Day, Energy, Id, Power, Role, Text
+from shuka_kit.messages import EVERYONE, Change, Message, Model
 
 Operator = Literal["market_operator", "system_operator"]
 
@@ -103,6 +103,35 @@ class BalanceGroupChanged(RegisterEntry):
 
     def parties(self) -> set[str]:
         return {self.member, self.brp}
+
+
+class MandateChanged(Message):
+    """A participant lets another act for it, or one of the two ends that (§36.6).
+
+    No event marks its last day, or the day on which either party leaves the market.
+    """
+
+    topic = "mandate.changed"
+    roles = MARKET_OVERSIGHT
+
+    id: int
+    change: Literal["granted", "revoked", "declined"]
+    principal: Id
+    delegate: Id
+    """A participant, or `market_operator`."""
+    powers: list[Power]
+    """With none, the delegate only reads."""
+    valid_from: Day
+    valid_to: Day | None
+    reason: Text | None
+    """Why it was revoked or declined."""
+
+    @property
+    def key(self) -> str:
+        return self.principal
+
+    def parties(self) -> set[str]:
+        return {self.principal, self.delegate} - set(self.roles)
 
 
 class OperatorCard(Model):

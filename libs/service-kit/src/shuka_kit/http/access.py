@@ -35,6 +35,16 @@ async def signed_in(request: Request, token: Bearer) -> Caller:
 SignedIn = Annotated[Caller, Depends(signed_in)]
 
 
+async def _undelegated(caller: SignedIn) -> Caller:
+    if caller.delegation:
+        raise Forbidden.because("not_delegable", "No mandate covers this. Use your own token")
+    return caller
+
+
+Undelegated = Annotated[Caller, Depends(_undelegated)]
+"""A caller that acts for its own organisation."""
+
+
 def allow(*roles: str) -> Callable[[Caller], Awaitable[Caller]]:
     """A dependency that lets in only these roles."""
 

@@ -12,7 +12,7 @@ from fastapi import Depends, Request, Response
 from opentelemetry import trace
 
 from shuka_kit import audit
-from shuka_kit.auth import Caller
+from shuka_kit.auth import Caller, mandate_ended
 from shuka_kit.batches import Batch
 from shuka_kit.http import idempotency
 from shuka_kit.http.idempotency import IdempotencyKey, KeyedWrite
@@ -42,6 +42,8 @@ class Write:
 
     async def join(self, handle: Batch[Item, Receipt], item: Item) -> Response:
         runtime: Runtime = self.request.app.state.runtime
+        if self.caller.outlasts_mandate(self.arrived_at or runtime.clock.known_time()):
+            raise mandate_ended()
         with runtime.admission.place(self.caller.subject):
             return await runtime.batches.join(_Writes(handle), (self, item))
 

@@ -75,7 +75,9 @@ async def read_events(
 
 async def _stream_place(caller: SignedIn, request: Request) -> AsyncIterator[None]:
     runtime: Runtime = request.app.state.runtime
-    with runtime.tail.stream(caller.party or caller.subject, caller.readers) as request.state.watch:
+    # A delegate must not use up its principal's streams.
+    owner = caller.party if caller.party and not caller.delegation else caller.subject
+    with runtime.tail.stream(owner, caller.readers) as request.state.watch:
         yield
 
 

@@ -12,7 +12,7 @@ from fastapi.routing import APIRoute
 from opentelemetry.trace import Span
 
 from shuka_kit import audit, telemetry
-from shuka_kit.auth import Caller
+from shuka_kit.auth import Caller, mandate_ended
 from shuka_kit.database import can_repeat_at_once
 from shuka_kit.faults import Forbidden, NotYet
 from shuka_kit.http import idempotency
@@ -34,6 +34,8 @@ async def _reading(request: Request) -> Work:
     exits: AsyncExitStack = request.state.exits
     await exits.enter_async_context(runtime.admission.slot(caller.subject if caller else address))
     work = await exits.enter_async_context(runtime.work())
+    if caller and caller.outlasts_mandate(work.now):
+        raise mandate_ended()
     work.caller = caller
     work.insist_on(versions_seen(request))
     request.state.work = work
@@ -81,7 +83,10 @@ def require_power(request: Request) -> Caller:
         raise TypeError("a route that writes must name its caller before its work")
     power = request.app.state.runtime.service.power
     if power and caller.powers is not None and power not in caller.powers:
-        raise Forbidden.because("power_missing", f"This needs a user with the power to {power}")
+        message = f"This needs a user with the power to {power}"
+        if caller.delegation:
+            message = f"This needs the power to {power}, in the mandate and in its user"
+        raise Forbidden.because("power_missing", message)
     return caller
 
 
@@ -149,9 +154,12 @@ def action_of(
     location: str | None,
     span: Span | None = None,
 ) -> audit.Action:
+    acting = caller.delegation if caller else None
     return audit.Action(
         at=at,
-        subject=caller.subject if caller else None,
+        subject=acting.holder if acting else (caller.subject if caller else None),
+        delegate=acting.delegate if acting else None,
+        mandate=acting.mandate if acting else None,
         role=caller.role if caller else None,
         party=caller.party if caller else None,
         request=f"{request.method} {request.url.path}",

@@ -8,7 +8,13 @@ from shuka_bidding.bids import intake, review, verdicts
 from shuka_bidding.bids.versions import BidId, BidVersion, State, shown, standing
 from shuka_bidding.rules.timetable import timetable
 from shuka_bidding.tables import bids
-from shuka_contracts.access import MarketOperator, Overseer, Owner, OwnerOrOverseer
+from shuka_contracts.access import (
+    MarketOperator,
+    Overseer,
+    Owner,
+    OwnerOrOverseer,
+    sees_sealed_prices,
+)
 from shuka_contracts.notes import Note, Reason, text_of
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Day, Id, Input, Side
@@ -160,4 +166,5 @@ async def reject_version(
 
 
 def _is_sealed(work: Work, caller: Caller, day: Day) -> bool:
-    return caller.party is None and work.now < timetable(work.use(Rulebook), day).gate_closes
+    is_early = work.now < timetable(work.use(Rulebook), day).gate_closes
+    return is_early and not sees_sealed_prices(caller)

@@ -9,7 +9,7 @@ from shuka_contracts.corrections import announce_correction
 from shuka_contracts.values import Input, Text
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, NotFound
-from shuka_kit.http.access import REVOKES, SignedIn
+from shuka_kit.http.access import REVOKES, Undelegated
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.work import Work
@@ -54,7 +54,7 @@ class UserCorrection(Input):
 
 @router.post("/users", status_code=201)
 async def create_user(
-    body: NewUser, caller: SignedIn, work: Writing, response: Response
+    body: NewUser, caller: Undelegated, work: Writing, response: Response
 ) -> Invitation:
     """Invite a person. The operator gives a participant its first access; it adds the rest."""
     await require_may_admit(work, caller, body)
@@ -63,14 +63,16 @@ async def create_user(
 
 
 @router.get("/users")
-async def list_users(caller: SignedIn, work: Reading, paging: Paged) -> Page[User]:
+async def list_users(caller: Undelegated, work: Reading, paging: Paged) -> Page[User]:
     """An organisation's own people; for the market operator, everyone's."""
     visible = select(users).where(visible_to(caller, users))
     return await paging.query(work, visible, [users.c.username], User.model_validate)
 
 
 @router.put("/users/{username}/powers", dependencies=REVOKES)
-async def set_powers(username: Username, body: NewPowers, caller: SignedIn, work: Writing) -> User:
+async def set_powers(
+    username: Username, body: NewPowers, caller: Undelegated, work: Writing
+) -> User:
     """Change what a person may do. Their tokens end, since those name the earlier powers."""
     user = await _managed(work, caller, username)
     return User.model_validate(await end_tokens(work, user, powers=body.powers))
@@ -78,7 +80,7 @@ async def set_powers(username: Username, body: NewPowers, caller: SignedIn, work
 
 @router.post("/users/{username}/corrections", status_code=201)
 async def correct_user(
-    username: Username, body: UserCorrection, caller: SignedIn, work: Writing
+    username: Username, body: UserCorrection, caller: Undelegated, work: Writing
 ) -> User:
     """Put right a person's name or email address.
 
@@ -104,7 +106,7 @@ async def correct_user(
 
 @router.post("/users/{username}/invitation", status_code=201, dependencies=REVOKES)
 async def invite_again(
-    username: Username, caller: SignedIn, work: Writing, response: Response
+    username: Username, caller: Undelegated, work: Writing, response: Response
 ) -> Invitation:
     """After a lost password or authenticator: void both, and end the person's tokens."""
     user = await _managed(work, caller, username)
@@ -113,14 +115,14 @@ async def invite_again(
 
 
 @router.delete("/users/{username}/lock", status_code=204)
-async def unlock_user(username: Username, caller: SignedIn, work: Writing) -> None:
+async def unlock_user(username: Username, caller: Undelegated, work: Writing) -> None:
     """Let a person who is locked out try again now."""
     user = await _managed(work, caller, username, or_operator=True)
     await update_user(work, user, attempts=0, locked_until=None)
 
 
 @router.delete("/users/{username}", status_code=204, dependencies=REVOKES)
-async def revoke_user(username: Username, caller: SignedIn, work: Writing) -> None:
+async def revoke_user(username: Username, caller: Undelegated, work: Writing) -> None:
     """Shut a person out for good, and end their tokens in every service. The record stays."""
     user = await _managed(work, caller, username, or_operator=True)
     await end_tokens(work, user, revoked_at=work.now, invitation_hash=None, totp_secret=None)

@@ -13,8 +13,9 @@ from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor, Day, Id, Input, Power, Role
 from shuka_kit.auth import Caller
+from shuka_kit.delegation import holder_of
 from shuka_kit.faults import Forbidden, Unauthenticated
-from shuka_kit.http.access import REVOKES, Bearer, SignedIn
+from shuka_kit.http.access import REVOKES, Bearer, SignedIn, Undelegated
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.messages import Model
 from shuka_registry.encryption import encrypt_totp_secret
@@ -52,12 +53,15 @@ class Me(Model):
     participant_name: str | None
     role: Role | None
     powers: list[Power] | None
-    """Null for a system, which has them all."""
+    """Null for a system that acts for itself, and so has them all."""
     user: User | None
     today: Day
     """In the market's zone, and by its clock."""
     rulebook: str
     """The one that the market runs under, such as `am-2019`."""
+    delegate: Id | None = None
+    """The caller's own organisation, if it acts for `participant` under a mandate."""
+    mandate: int | None = None
 
 
 class Confirmation(Input):
@@ -72,8 +76,8 @@ class PasswordChange(Input):
     code: Code
 
 
-async def _person(caller: SignedIn) -> Caller:
-    if caller.powers is None:
+async def _person(caller: Undelegated) -> Caller:
+    if not caller.is_person:
         raise Forbidden.because("forbidden", "This is for people, not for systems")
     return caller
 
@@ -127,7 +131,9 @@ async def read_me(caller: SignedIn, work: Reading) -> Me:
             "participant_name": entry and entry.name,
             "role": entry and entry.role,
             "powers": caller.powers,
-            "user": None if caller.powers is None else await work.first(own),
+            "user": await work.first(own) if caller.is_person else None,
+            "delegate": caller.delegation and caller.delegation.delegate,
+            "mandate": caller.delegation and caller.delegation.mandate,
             "today": today,
             "rulebook": work.use(Rulebook).name,
         }
@@ -176,7 +182,7 @@ async def change_password(body: PasswordChange, caller: SignedInPerson, request:
 
 
 def _username(caller: Caller) -> str:
-    return caller.subject.removeprefix(SUBJECT_PREFIX)
+    return holder_of(caller.subject).removeprefix(SUBJECT_PREFIX)
 
 
 def _is_invited(invitation: str) -> ColumnElement[bool]:

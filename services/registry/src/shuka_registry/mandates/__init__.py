@@ -1,0 +1,1 @@
+"""A participant lets another, or the market operator, act for it (§36.6)."""
