@@ -86,7 +86,8 @@ async def test_a_nomination_above_a_plants_available_capacity_may_be_refused(mar
     nomination = await call(market, SO, "POST", *refusal)
 
     assert (nomination["state"], codes(nomination["faults"])) == ("refused", ["above_availability"])
-    assert await first_hours(market, "DAM", "nominated") == [None, "100.000", None]
+    assert await first_hours(market, "DAM", "nominated") == [None, "100.000", "100.000", None]
+    assert await first_hours(market, "DAM", "impossible") == [False, False, True, True]
 
 
 async def test_a_self_supplier_schedules_between_its_own_points_by_18_00(market):

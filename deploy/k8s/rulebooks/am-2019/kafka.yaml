@@ -519,6 +519,39 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: nomination.changed
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: nomination.changed
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: outage.changed
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: outage.changed
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
+  name: outage.published
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: outage.published
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: participant.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -1063,6 +1096,12 @@ spec:
     - resource: {type: topic, name: emergency.changed}
       operations: [Write]
     - resource: {type: topic, name: interconnector.changed}
+      operations: [Write]
+    - resource: {type: topic, name: nomination.changed}
+      operations: [Write]
+    - resource: {type: topic, name: outage.changed}
+      operations: [Write]
+    - resource: {type: topic, name: outage.published}
       operations: [Write]
     - resource: {type: topic, name: planning.attention.raised}
       operations: [Write]

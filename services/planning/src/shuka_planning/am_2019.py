@@ -12,6 +12,7 @@ from shuka_planning.balance import routes as balance_routes
 from shuka_planning.capacity import outages, records
 from shuka_planning.capacity import routes as capacity_routes
 from shuka_planning.dispatch import (
+    impossible,
     instructions,
     nomination_routes,
     nominations,
@@ -45,6 +46,9 @@ PART = Part(
     publishes=[
         events.DispatchScheduled,
         events.DispatchInstructed,
+        events.NominationChanged,
+        events.OutageChanged,
+        events.OutagePublished,
         events.EmergencyChanged,
         events.CapacityRecorded,
         events.InterconnectorChanged,
@@ -55,6 +59,7 @@ PART = Part(
         *REGISTER.subscriptions,
         *TARIFFS.subscriptions,
         *keep_and_run(nominations.match_day, *TRADE_EVENTS),
+        impossible.on_card,
         accounts.keep_positions,
         accounts.keep_imbalances,
     ],
@@ -67,6 +72,8 @@ PART = Part(
         nominations.NOMINATION.silence,
         instructions.INSTRUCTION.silence,
         schedules.schedule_day,
+        impossible.follow_card,
     ],
+    attention=[impossible.impossible_schedules],
     on_start=[check_codes],
 )

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from shuka_contracts.events.base import DayFact
 from shuka_contracts.values import AUTHORITIES, Energy, Id, Month, Period
+from shuka_kit.faults import Fault
 from shuka_kit.messages import EVERYONE, Fact, Model
 
 
@@ -22,12 +23,21 @@ class ScheduledPeriod(Model):
     """The net injection that the system operator has ordered, which comes before all else."""
     emergency: bool = False
     """Trades and nominations are void, and only instructions count (§16)."""
+    to_follow: Energy | None = None
+    """The net injection to keep to: `instructed`, else `nominated`, else `net_injection`.
+
+    Null in an emergency until an instruction comes.
+    """
+    available: Energy | None = None
+    """The most that an outage leaves the plant. Null with no outage, or no known capacity."""
+    impossible: bool = False
+    """`to_follow` is above `available`."""
 
 
 class DispatchScheduled(DayFact):
     """One party's schedule for a day, from its trades in every segment.
 
-    Nominations, instructions and emergencies make later versions.
+    Nominations, instructions, outages and emergencies make later versions.
     """
 
     topic = "dispatch.scheduled"
@@ -45,6 +55,38 @@ class DispatchScheduled(DayFact):
 
     def parties(self) -> set[str]:
         return {self.participant}
+
+
+class NominationChanged(DayFact):
+    """A group's nomination is received or changes its state (§165-168).
+
+    `version` counts the changes of one nomination. Its points can be too many for an event, and
+    are read over HTTP.
+    """
+
+    topic = "nomination.changed"
+    roles = AUTHORITIES
+
+    brp: Id
+    nomination: int
+    """From 1 for each group and day: what the HTTP API calls the nomination's version."""
+    state: Literal[
+        "submitted", "matched", "mismatched", "accepted", "refused", "imposed", "replaced"
+    ]
+    received_at: datetime
+    net_injection: list[Energy]
+    """The whole group's, for each period of the day."""
+    faults: list[Fault]
+    """Why it did not match, or was refused."""
+    reason: str | None
+    """The system operator's, for a refusal or a revision."""
+
+    @property
+    def slot(self) -> str:
+        return f"{self.brp}/{self.nomination}"
+
+    def parties(self) -> set[str]:
+        return {self.brp}
 
 
 class InstructedPeriod(Model):
@@ -103,6 +145,52 @@ class EmergencyChanged(Fact):
     @property
     def slot(self) -> str:
         return str(self.id)
+
+
+class OutageFact(Fact):
+    id: UUID
+    participant: Id
+    kind: Literal["unit", "grid"]
+    asset: str
+    unavailable_kw: int
+    starts_at: datetime
+    ends_at: datetime | None
+    """Null until it is known."""
+    reported_at: datetime
+    withdrawn: bool = False
+    """It was reported by mistake. Its end is then its start."""
+
+    @property
+    def key(self) -> str:
+        return self.slot
+
+    @property
+    def scope(self) -> str:
+        return self.participant
+
+    @property
+    def slot(self) -> str:
+        return str(self.id)
+
+
+class OutageChanged(OutageFact):
+    """An outage is reported, ended, corrected or withdrawn (§237)."""
+
+    topic = "outage.changed"
+    roles = AUTHORITIES
+
+    cause: str
+    """It decides what a plant is paid (§224), so it is not public."""
+
+    def parties(self) -> set[str]:
+        return {self.participant}
+
+
+class OutagePublished(OutageFact):
+    """Each `outage.changed` as anyone may see it: without its cause (§237)."""
+
+    topic = "outage.published"
+    roles = (EVERYONE,)
 
 
 class CapacityRecorded(DayFact):

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from shuka_contracts.access import require
 from shuka_contracts.corrections import announce_correction
+from shuka_contracts.events.planning import OutageChanged, OutagePublished
 from shuka_contracts.notes import Reason
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
@@ -20,6 +21,7 @@ from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.work import Work
 from shuka_planning.capacity import records
 from shuka_planning.capacity.records import Outage
+from shuka_planning.dispatch.impossible import follow_outage
 from shuka_planning.participants import read_participant
 from shuka_planning.rules.capacity import Unavailability, outage_faults
 from shuka_planning.rules.periods import Moment, days_of_spans
@@ -65,7 +67,7 @@ async def end_outage(outage: UUID, body: Restoration, caller: SignedIn, work: Wr
         raise Conflict.because("outage_past", message, "§223")
     ended = before.model_copy(update={"ends_at": ends_at})
     await _correct_records(work, before)
-    return await _store(work, caller, outage, before.participant, ended)
+    return await _store(work, caller, outage, before.participant, ended, before)
 
 
 @router.put("/outages/{outage}", openapi_extra=paragraph("§224"))
@@ -80,7 +82,7 @@ async def correct_outage(
     await _require_right_to_amend(work, caller, before, body)
     require_version("outage", before.version, body.version)
     await _correct_records(work, before)
-    after = await _store(work, caller, outage, before.participant, body)
+    after = await _store(work, caller, outage, before.participant, body, before)
     _announce(work, before, after, body.reason or "The report was corrected")
     return after
 
@@ -94,7 +96,7 @@ async def withdraw_outage(outage: UUID, body: Reason, caller: SignedIn, work: Wr
     await _correct_records(work, before)
     changes = {"version": before.version + 1, "reported_at": work.now, "withdrawn": True}
     after = before.model_copy(update=changes | {"ends_at": before.starts_at})
-    await _insert(work, caller, after)
+    await _insert(work, caller, after, before)
     _announce(work, before, after, body.reason)
     return after
 
@@ -162,7 +164,12 @@ def _announce(work: Work, before: Outage, after: Outage, reason: str) -> None:
 
 
 async def _store(
-    work: Work, caller: Caller, outage: UUID, participant: str, lack: Unavailability
+    work: Work,
+    caller: Caller,
+    outage: UUID,
+    participant: str,
+    lack: Unavailability,
+    before: Outage | None = None,
 ) -> Outage:
     rulebook = work.use(Rulebook)
     owner = await read_participant(work, participant, rulebook.day_of(lack.starts_at))
@@ -175,14 +182,17 @@ async def _store(
         kind="grid" if owner.role in GRIDS else "unit",
         reported_at=work.now,
     )
-    await _insert(work, caller, stored)
+    await _insert(work, caller, stored, before)
     await _correct_records(work, stored)
     return stored
 
 
-async def _insert(work: Work, caller: Caller, outage: Outage) -> None:
+async def _insert(work: Work, caller: Caller, outage: Outage, before: Outage | None) -> None:
     by = {"reported_by": caller.subject, "by_operator": not caller.party}
     await work.insert(outages, outage.model_dump() | by)
+    work.emit(OutageChanged.model_validate(outage))
+    work.emit(OutagePublished.model_validate(outage))
+    await follow_outage(work, outage, before)
 
 
 async def _correct_records(work: Work, outage: Outage) -> None:

@@ -17,6 +17,7 @@ from shuka_kit import facts
 from shuka_kit.service import job
 from shuka_kit.work import Work
 from shuka_planning.rules import capacity
+from shuka_planning.rules.periods import energy_wh
 from shuka_planning.tables import contract_capacities, outages
 from shuka_planning.versions import announce_changes, standing
 
@@ -55,6 +56,20 @@ async def available_kw(work: Work, day: date, plants: Sequence[str]) -> dict[str
         if card and (whole_kw := card.capacity_kw or contracted.get(plant)):
             available[plant] = capacity.available_kw(rulebook, day, whole_kw, lacking[plant])
     return available
+
+
+async def left_by_outages(work: Work, day: date) -> dict[str, dict[int, int]]:
+    """Wh by plant and period, where an outage takes some of a known capacity."""
+    rulebook, lacking = work.use(Rulebook), await _outages_by_plant(work, day)
+    plants = [plant for plant, own in lacking.items() if own[0].kind == "unit"]
+    available = await available_kw(work, day, plants) if plants else {}
+    return {
+        plant: {
+            period: energy_wh(rulebook, powers[period - 1])
+            for period in capacity.periods_out(rulebook, day, lacking[plant])
+        }
+        for plant, powers in available.items()
+    }
 
 
 def correct(work: Work, first: date, last: date | None = None) -> None:

@@ -16,6 +16,7 @@ from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
 from shuka_planning.capacity import records
+from shuka_planning.dispatch.impossible import follow_capacity
 from shuka_planning.participants import read_participant
 from shuka_planning.rules.capacity import contract_faults
 from shuka_planning.rules.periods import Kilowatts
@@ -170,6 +171,7 @@ async def _store(
     )
     await work.insert(contract_capacities, {**dict(entry), "entered_by": caller.subject})
     records.correct(work, new.valid_from)
+    await follow_capacity(work, plant, new.valid_from)
     records.record_daily_from(work, max(new.valid_from, work.use(Rulebook).day_of(work.now)))
     return entry
 

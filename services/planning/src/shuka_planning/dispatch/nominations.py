@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from shuka_contracts.events.planning import TransitScheduled
+from shuka_contracts.events.planning import NominationChanged, TransitScheduled
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.trades import Trades, read_trades
@@ -59,6 +59,7 @@ async def _review_ends(work: Work, case: Case) -> datetime:
 async def _entered(work: Work, case: Case) -> None:
     key = _key_of(case)
     await work.execute(nominations.update().filter_by(**key), {"state": case.state})
+    await _announce(work, await find(work, **key))
     if case.state == "refused":
         work.schedule(schedule_day, key["day"])
 
@@ -111,13 +112,14 @@ async def impose(
 
 
 async def refuse_excess(work: Work, nomination: Nomination, reason: str) -> None:
-    await NOMINATION.move(work, nomination.case_id, "refuse", work.caller, reason)
+    await NOMINATION.lock(work, nomination.case_id)
     grounds = await excesses(work, nomination)
+    refused = {"faults": as_json(grounds), "reason": reason}
+    await work.execute(nominations.update().filter_by(**nomination.key), refused)
+    await NOMINATION.move(work, nomination.case_id, "refuse", work.caller, reason)
     if not grounds:
         message = "Every plant is within its available capacity; impose a revision instead"
         raise Conflict.because("no_grounds", message, "§166")
-    refused = {"faults": as_json(grounds), "reason": reason}
-    await work.execute(nominations.update().filter_by(**nomination.key), refused)
 
 
 async def excesses(work: Work, nomination: Nomination) -> list[Fault]:
@@ -176,9 +178,21 @@ async def _store(
     written = nomination.model_dump(mode="json", include={"points"})
     await work.insert(nominations, dict(nomination) | written)
     await NOMINATION.open(work, nomination.case_id, state, {"brp": brp})
+    await _announce(work, nomination)
     # One received a moment before the close may be stored after the day was matched.
     work.schedule(match_day, day)
     return nomination
+
+
+async def _announce(work: Work, nomination: Nomination) -> None:
+    injected = (await _injections(work, nomination)).values()
+    periods = range(work.use(Rulebook).periods(nomination.day))
+    numbered = {
+        "nomination": nomination.version,
+        "version": len(await NOMINATION.history(work, nomination.case_id)),
+        "net_injection": [sum(each[index] for each in injected) for index in periods],
+    }
+    work.emit(NominationChanged.model_validate(dict(nomination) | numbered))
 
 
 async def _position_faults(work: Work, nomination: Nomination, trades: Trades) -> list[Fault]:

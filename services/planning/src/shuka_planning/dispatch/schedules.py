@@ -22,9 +22,10 @@ from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.service import job
 from shuka_kit.work import Work
+from shuka_planning.capacity.records import left_by_outages
 from shuka_planning.rules.emergency import periods_under
 from shuka_planning.rules.nomination import STANDING, NominatedPoint, Transfer, injections
-from shuka_planning.rules.schedule import DayPlan, orders_in_force
+from shuka_planning.rules.schedule import DayPlan, orders_in_force, with_figure_to_follow
 from shuka_planning.tables import nominations, schedules, self_supplies
 from shuka_planning.versions import latest
 
@@ -47,6 +48,7 @@ async def schedule_day(work: Work, day: date) -> None:
         self_supplied=await _self_supplied(work, day),
         instructed=orders_in_force(await facts.recall(work, DispatchInstructed, day)),
         emergency=periods_under(work.use(Rulebook), day, await read_emergencies(work)),
+        available=await left_by_outages(work, day),
     )
     await _issue(work, register, day, overlaid, issued)
 
@@ -125,4 +127,8 @@ def _row(schedule: DispatchScheduled) -> dict[str, Any]:
 
 
 def _read(row: Any) -> DispatchScheduled:
-    return DispatchScheduled.model_validate(row.schedule)
+    stored = DispatchScheduled.model_validate(row.schedule)
+    if "to_follow" in row.schedule["periods"][0]:
+        return stored
+    # Earlier releases stored no figure to follow.
+    return stored.model_copy(update={"periods": [*map(with_figure_to_follow, stored.periods)]})

@@ -68,6 +68,18 @@ def available_kw(
     return means
 
 
+def periods_out(rulebook: Rulebook, day: date, outages: Sequence[Unavailability]) -> set[int]:
+    """The periods of which an outage takes any part."""
+    return {
+        period
+        for each in outages
+        for period, start in enumerate(period_starts(rulebook, day), 1)
+        if each.unavailable_kw
+        and (since := max(start, each.starts_at)) < start + rulebook.period
+        and _lasts(each, since)
+    }
+
+
 def ready_kw(
     rulebook: Rulebook,
     day: date,

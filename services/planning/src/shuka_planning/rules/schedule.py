@@ -22,6 +22,8 @@ class DayPlan:
     self_supplied: ByParty = field(default_factory=dict)
     instructed: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
     emergency: Collection[int] = ()
+    available: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
+    """Wh by plant and period, where it has an outage."""
 
     def parties(self) -> set[str]:
         return {*self.sold, *self.nominated, *self.self_supplied, *self.instructed}
@@ -37,7 +39,7 @@ class DayPlan:
             return figures[party][period - 1] if party in figures and not is_void else None
 
         sold, bought = planned(self.sold) or 0, planned(self.bought) or 0
-        return ScheduledPeriod(
+        scheduled = ScheduledPeriod(
             period=period,
             starts_at=starts_at,
             sold=sold,
@@ -47,7 +49,18 @@ class DayPlan:
             self_supplied=planned(self.self_supplied),
             instructed=self.instructed.get(party, {}).get(period),
             emergency=is_void,
+            available=self.available.get(party, {}).get(period),
         )
+        return with_figure_to_follow(scheduled)
+
+
+def with_figure_to_follow(period: ScheduledPeriod) -> ScheduledPeriod:
+    """An instruction comes before a nomination, and that before the trades (§16, 165)."""
+    traded = None if period.emergency else period.net_injection
+    figures = (period.instructed, period.nominated, traded)
+    to_follow = next((each for each in figures if each is not None), None)
+    impossible = period.available is not None and (to_follow or 0) > period.available
+    return period.model_copy(update={"to_follow": to_follow, "impossible": impossible})
 
 
 def orders_in_force(instructions: Iterable[DispatchInstructed]) -> dict[str, dict[int, int]]:
