@@ -125,6 +125,8 @@ settled_consumption = Table(
     key("day", Date),
     required("run", Integer),
     required("quantity", BigInteger),
+    # Wh in its highest period. Null for days that earlier releases kept.
+    Column("peak_output", BigInteger),
 )
 
 entered_consumption = Table(

@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 from sqlalchemy import select
 
 from shuka_bidding.bids import intake
-from shuka_bidding.bids.versions import BidId, State
+from shuka_bidding.bids.versions import BidId, BidVersion, State, shown
 from shuka_bidding.contracts import lifecycle
 from shuka_bidding.rules.contract_shape import Delivery, read_deliveries
 from shuka_bidding.tables import bids, contracts, deliveries
@@ -43,6 +43,8 @@ class Taken(Model):
     """Where its verdict shows."""
     is_new: bool
     """False if the very same had been received before."""
+    warnings: list[Fault] = Field(default_factory=list)
+    """What looks like a slip in a bid. It is taken all the same."""
 
 
 class FileReceipt(Model):
@@ -64,12 +66,14 @@ async def upload_bids(
     taken, faults = [], list[Fault]()
     for bid, steps in steps_of.items():
         rows = [step.row for step in steps]
-        if version := known[bid]:
-            taken.append(Taken(rows=rows, location=bid.location(version), is_new=False))
-        elif isinstance(outcome := outcomes[bid], Refusal):
+        outcome = known[bid] or outcomes[bid]
+        if isinstance(outcome, Refusal):
             faults += _placed(outcome.faults, name, rows)
         else:
-            taken.append(Taken(rows=rows, location=outcome.location, is_new=True))
+            is_new, warnings = not known[bid], outcome.warnings
+            taken.append(
+                Taken(rows=rows, location=outcome.location, is_new=is_new, warnings=warnings)
+            )
     refuse(faults)
     return FileReceipt(items=taken)
 
@@ -131,7 +135,7 @@ def _deliveries(day: date, lines: Sequence[ContractDelivery]) -> list[Delivery]:
     return agreed
 
 
-async def _same_bid(work: Work, bid: BidId, steps: Sequence[BidStep]) -> int | None:
+async def _same_bid(work: Work, bid: BidId, steps: Sequence[BidStep]) -> BidVersion | None:
     """The latest version that was not rejected, if it has these very steps."""
     live = select(bids).where(bid.rows, bids.c.state != State.REJECTED)
     latest = await work.first(live.order_by(bids.c.version.desc()).limit(1))
@@ -142,7 +146,7 @@ async def _same_bid(work: Work, bid: BidId, steps: Sequence[BidStep]) -> int | N
     given = ((each.period, each.price and Decimal(each.price), each.quantity) for each in steps)
     offered = [(period, price, Decimal(quantity)) for period, price, quantity in given]
     is_same = _by_period(stored) == _by_period(offered)
-    return int(latest.version) if is_same else None
+    return shown(latest) if is_same else None
 
 
 def _by_period(steps: Iterable[tuple[Any, ...]]) -> list[tuple[Any, ...]]:

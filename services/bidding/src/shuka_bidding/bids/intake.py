@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from sqlalchemy import text
 
 from shuka_bidding.bids import review
 from shuka_bidding.bids.versions import BidId, BidVersion, State, shown
+from shuka_bidding.bids.warnings import SlipCheck
 from shuka_bidding.borders.carriers import carrying_days
 from shuka_bidding.gates import auction_gate, read_gates, suspension_faults
 from shuka_bidding.rules.bid_shape import Step, Written, period_totals, read_steps
+from shuka_bidding.rules.bid_warnings import OtherBid
 from shuka_bidding.rules.replacing import staleness
 from shuka_bidding.rules.rights import cap_faults, rights_faults
 from shuka_bidding.rules.timetable import gate_faults
@@ -37,9 +40,16 @@ _EARLIER = text(
          AND state <> 'rejected') AS live,
       (SELECT quantities_wh FROM bids
        WHERE (day, participant, side) = (asked.day, asked.participant, asked.side)
-         AND state = 'accepted' ORDER BY version DESC LIMIT 1) AS standing
+         AND state = 'accepted' ORDER BY version DESC LIMIT 1) AS standing,
+      other.version, other.periods, other.prices, other.quantities_wh
     FROM unnest(CAST(:days AS date[]), CAST(:participants AS text[]), CAST(:sides AS text[]))
-         WITH ORDINALITY AS asked(day, participant, side) ORDER BY ordinality
+         WITH ORDINALITY AS asked(day, participant, side)
+    LEFT JOIN LATERAL (
+      SELECT version, periods, prices, quantities_wh FROM bids
+      WHERE (day, participant) = (asked.day, asked.participant)
+        AND side = CASE asked.side WHEN 'buy' THEN 'sell' ELSE 'buy' END
+        AND state <> 'rejected' ORDER BY version DESC LIMIT 1) AS other ON true
+    ORDER BY ordinality
     """
 )
 
@@ -60,6 +70,7 @@ class _Earlier:
     last_version: int
     live_version: int
     standing_wh: int
+    opposite: OtherBid | None
 
 
 async def submit(work: Work, submissions: Sequence[Submission]) -> list[BidVersion | Refusal]:
@@ -72,6 +83,8 @@ async def submit(work: Work, submissions: Sequence[Submission]) -> list[BidVersi
     gates = {day: await read_gates(work, day) for day in days}
     suspended = await suspension_faults(work)
     earlier = await _earlier(work, named)
+    opposite = {bid: each.opposite for bid, each in earlier.items() if each.opposite}
+    slips = await SlipCheck.of(work, terms, opposite, named)
     buyers = {bid.participant for bid in named if bid.side == Side.BUY}
     covers = await facts.recall_many(work, GuaranteeLimitChanged, buyers) if buyers else []
     free = {each.participant: each.free for each in covers if each.limit}
@@ -102,6 +115,8 @@ async def submit(work: Work, submissions: Sequence[Submission]) -> list[BidVersi
         version = {**vars(bid), "version": before.last_version}
         totals = period_totals(steps, terms.rulebook.periods(bid.day)) if steps else []
         more_wh = sum(totals) - before.standing_wh
+        warnings = _cover_warnings(terms, bid, more_wh, free.get(bid.participant))
+        warnings += slips.take(bid, before.last_version, steps, totals)
         row = version | {
             "received_at": at,
             "received_by": each.caller.subject,
@@ -112,7 +127,7 @@ async def submit(work: Work, submissions: Sequence[Submission]) -> list[BidVersi
             "quantities_wh": [step.quantity_wh for step in steps],
             "state": State.PENDING,
             "faults": [],
-            "warnings": as_json(_cover_warnings(terms, bid, more_wh, free.get(bid.participant))),
+            "warnings": as_json(warnings),
         }
         rows.append(row)
         outcomes.append(shown(row))
@@ -128,7 +143,16 @@ async def _earlier(work: Work, named: Sequence[BidId]) -> dict[BidId, _Earlier]:
         "sides": [bid.side for bid in named],
     }
     found = zip(named, await work.execute(_EARLIER, asked), strict=True)
-    return {bid: _Earlier(row.last, row.live, sum(row.standing or ())) for bid, row in found}
+    return {
+        bid: _Earlier(row.last, row.live, sum(row.standing or ()), _opposite(row))
+        for bid, row in found
+    }
+
+
+def _opposite(row: Any) -> OtherBid | None:
+    if row.version is None:
+        return None
+    return OtherBid(row.version, [*map(Step, row.periods, row.prices, row.quantities_wh)])
 
 
 async def _read(

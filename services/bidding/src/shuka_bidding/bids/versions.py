@@ -9,6 +9,7 @@ from urllib.parse import quote
 from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.dialects.postgresql import distinct_on
 
+from shuka_bidding.rules.bid_warnings import CROSSING
 from shuka_bidding.tables import bids
 from shuka_contracts.events.bidding import bid_reference
 from shuka_contracts.values import Day, Energy, Id, Price, Side
@@ -79,6 +80,7 @@ class BidVersion(Model):
     faults: list[Fault]
     """Why it was rejected."""
     warnings: list[Fault]
+    """What looks like a slip. A crossing with the other side is sealed with the prices."""
 
     @property
     def location(self) -> str:
@@ -96,6 +98,7 @@ def shown(row: Any, *, sealed: bool = False) -> BidVersion:
         {
             **stored,
             "cancels": not steps,
+            "warnings": [w for w in stored["warnings"] if not (sealed and w["code"] == CROSSING)],
             "quantities": [{"period": p, "quantity": totals[p]} for p in sorted(totals)],
             "steps": None
             if sealed

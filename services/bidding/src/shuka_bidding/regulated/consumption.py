@@ -33,7 +33,7 @@ router = new_router("Consumption history")
 _ADD = insert(settled)
 _KEEP_LATEST = _ADD.on_conflict_do_update(
     settled.primary_key,
-    set_={"run": _ADD.excluded.run, "quantity": _ADD.excluded.quantity},
+    set_={name: _ADD.excluded[name] for name in ("run", "quantity", "peak_output")},
     where=settled.c.run < _ADD.excluded.run,
 )
 
@@ -144,6 +144,7 @@ async def on_position_settled(work: Work, positions: Sequence[PositionSettled]) 
             "day": position.day,
             "run": position.version,
             "quantity": -sum(each for each in position.metered_wh if each < 0),
+            "peak_output": max(0, *position.metered_wh),
         }
         for position in sorted(positions, key=lambda each: (each.participant, each.day))
     ]

@@ -1,12 +1,14 @@
 """Days as runs of periods, and power as energy."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
 
+from shuka_contracts.periods import name_periods as name_periods
+from shuka_contracts.periods import runs as runs
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import WH_PER_KWH
 from shuka_contracts.values import Energy, EnergyInput, read_decimal
@@ -44,8 +46,7 @@ Moment = Annotated[AwareDatetime, AfterValidator(_in_utc)]
 
 
 def period_starts(rulebook: Rulebook, day: date) -> list[datetime]:
-    midnight = rulebook.at(day)
-    return [midnight + index * rulebook.period for index in range(rulebook.periods(day))]
+    return rulebook.period_starts(day)
 
 
 def days_of_spans(
@@ -79,20 +80,3 @@ def eve_faults(rulebook: Rulebook, day: date, now: datetime, paragraph: str) -> 
     if now >= rulebook.on_eve(day, rulebook.trading_closes):
         message = f"Schedules for {day} were due by {rulebook.trading_closes:%H:%M} on its eve"
         yield Fault("schedules_closed", message, paragraph)
-
-
-def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
-    """Rising numbers as the first and last of each unbroken run."""
-    found: list[tuple[int, int]] = []
-    for number in numbers:
-        if found and found[-1][1] == number - 1:
-            found[-1] = (found[-1][0], number)
-        else:
-            found.append((number, number))
-    return found
-
-
-def name_periods(periods: Sequence[int]) -> str:
-    """`[1, 2, 3, 7]` is "periods 1-3, 7"."""
-    named = (f"{first}-{last}" if first < last else str(first) for first, last in runs(periods))
-    return f"period{'s' if len(periods) > 1 else ''} {', '.join(named)}"
