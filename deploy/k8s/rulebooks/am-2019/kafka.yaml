@@ -1032,6 +1032,8 @@ spec:
     acls:
     - resource: {type: topic, name: dam.book.closed}
       operations: [Read]
+    - resource: {type: topic, name: emergency.changed}
+      operations: [Read]
     - resource: {type: topic, name: regulated.book.closed}
       operations: [Read]
     - resource: {type: topic, name: clearing.attention.raised}

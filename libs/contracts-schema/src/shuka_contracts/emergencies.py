@@ -1,6 +1,6 @@
 """Which periods are under an emergency, for a service that keeps `emergency.changed`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from shuka_contracts.events.planning import EmergencyChanged
@@ -24,11 +24,19 @@ async def keep_emergencies(work: Work, events: Sequence[EmergencyChanged]) -> da
 
 async def emergency_periods(work: Work, day: date) -> set[int]:
     """The day's periods that an emergency touches. One that has not ended reaches until now."""
-    rulebook = work.use(Rulebook)
-    starts = [rulebook.at(day) + index * rulebook.period for index in range(rulebook.periods(day))]
+    return (await emergency_periods_by_day(work, [day]))[day]
+
+
+async def emergency_periods_by_day(work: Work, days: Iterable[date]) -> dict[date, set[int]]:
+    rulebook, emergencies = work.use(Rulebook), await read_emergencies(work)
     return {
-        period
-        for each in await read_emergencies(work)
-        for period, start in enumerate(starts, 1)
-        if each.starts_at < start + rulebook.period and start < (each.ends_at or work.now)
+        day: {
+            period
+            for each in emergencies
+            if each.starts_at < rulebook.end_of(day)
+            and rulebook.at(day) < (each.ends_at or work.now)
+            for period, start in enumerate(rulebook.period_starts(day), 1)
+            if each.starts_at < start + rulebook.period and start < (each.ends_at or work.now)
+        }
+        for day in days
     }

@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from pydantic import Field
 from sqlalchemy import select
 
 from shuka_clearing.rules.outcomes import EXPLANATIONS, Outcome, outcome
 from shuka_clearing.tables import auctions, cleared_bids, prices
 from shuka_contracts.access import Overseer, OwnerOrOverseer
+from shuka_contracts.emergencies import emergency_periods
 from shuka_contracts.events.base import is_whole
 from shuka_contracts.events.bidding import BookBid, DamBookClosed
 from shuka_contracts.events.clearing import DamPublished, PeriodPrice
@@ -48,6 +50,8 @@ class OwnAwards(Model):
     participant: Id
     awards: list[PeriodAward]
     """For every period that it bid in, whether it traded or not."""
+    void_periods: list[Period] = Field(default_factory=list)
+    """Those under an emergency, whose awards are neither delivered nor paid (§163)."""
 
 
 @router.get("/published/days/{day}/prices", operation_id="read_published_prices")
@@ -70,7 +74,8 @@ async def read_awards(day: Day, participant: Id, _: OwnerOrOverseer, work: Readi
         .order_by(cleared_bids.c.side)
     )
     awards = [award for bid in bids for award in _awards(bid, periods)]
-    return OwnAwards(day=day, participant=participant, awards=awards)
+    void = sorted(await emergency_periods(work, day))
+    return OwnAwards(day=day, participant=participant, awards=awards, void_periods=void)
 
 
 @router.get("/days/{day}/book")

@@ -7,13 +7,29 @@ from shuka_contracts.events.planning import TransitScheduled
 from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.trades import TRADE_EVENTS, keep_and_run
 from shuka_formats.iec62325.parties import check_codes
-from shuka_imbalance import first_day, iec62325, prices, published, reruns, results, settlement
+from shuka_imbalance import (
+    first_day,
+    iec62325,
+    prices,
+    published,
+    ranges,
+    reruns,
+    results,
+    settlement,
+)
 from shuka_kit.service import Part
 
 _INPUTS = (*TRADE_EVENTS, LongTermContracted, TransitScheduled, MeterReadings)
 
 PART = Part(
-    routers=[first_day.router, prices.router, results.router, published.router, iec62325.router],
+    routers=[
+        first_day.router,
+        prices.router,
+        results.router,
+        published.router,
+        ranges.router,
+        iec62325.router,
+    ],
     publishes=[ImbalancePosted, PositionSettled],
     subscriptions=[
         *REGISTER.subscriptions,

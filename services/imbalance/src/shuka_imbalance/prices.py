@@ -91,7 +91,7 @@ async def withdraw_prices(
 async def read_prices(day: Day, work: Reading) -> BalancingPrices:
     """Public from the hour of publication."""
     prices = _listed(await _prices_of(work, day))
-    if not prices or work.now < _publication(work.use(Rulebook), day):
+    if not prices or work.now < publication(work.use(Rulebook), day):
         raise NotFound.because("not_published", f"The prices of {day} are not published", "§160")
     return BalancingPrices(prices=prices)
 
@@ -116,7 +116,7 @@ def _plants(terms: Terms, day: date) -> list[str]:
 
 
 def _late_faults(work: Work, caller: Caller, day: date) -> Iterator[Fault]:
-    if caller.party and work.now > _publication(work.use(Rulebook), day):
+    if caller.party and work.now > publication(work.use(Rulebook), day):
         yield Fault("prices_late", f"The prices of {day} are past due", "§160")
 
 
@@ -129,7 +129,7 @@ def _announce(
     new: dict[int, Decimal],
 ) -> None:
     """Until they are published, the prices are only the plant's to know."""
-    is_public = work.now >= _publication(terms.rulebook, day)
+    is_public = work.now >= publication(terms.rulebook, day)
     before, after = ({f"period_{p}": each[p] for p in sorted(each)} for each in (old, new))
     announce_correction(
         work,
@@ -154,7 +154,7 @@ async def _superseded_on(work: Work, day: date, given: Sequence[BalancingPrice])
     return max(next_days) if len(next_days) == len(periods) else None
 
 
-def _publication(rulebook: Rulebook, day: date) -> datetime:
+def publication(rulebook: Rulebook, day: date) -> datetime:
     return rulebook.on_eve(day, rulebook.auction.publication)
 
 

@@ -155,6 +155,10 @@ class Rulebook:
         """How many periods the day has, clock changes included."""
         return (self.end_of(day) - self.at(day)) // self.period
 
+    def period_starts(self, day: date) -> list[datetime]:
+        midnight = self.at(day)
+        return [midnight + index * self.period for index in range(self.periods(day))]
+
     def trading_opens(self, day: date) -> datetime:
         """From this moment the day's terms are fixed, because bids rely on them."""
         return self.on_eve(day, self.day_ahead.gate_opens) if self.day_ahead else self.at(day)
