@@ -1,6 +1,6 @@
 """What bidding does under am-2019."""
 
-from shuka_bidding import days, long_term, uploads
+from shuka_bidding import attention, days, long_term, uploads
 from shuka_bidding.amendments import routes as amendment_routes
 from shuka_bidding.amendments.lifecycle import AMENDMENT
 from shuka_bidding.bids import routes as bid_routes
@@ -79,4 +79,5 @@ PART = Part(
         AMENDMENT.silence,
     ],
     on_start=[days.open_first_day],
+    attention=attention.SOURCES,
 )

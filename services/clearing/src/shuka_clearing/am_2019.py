@@ -1,6 +1,6 @@
 """What clearing does under am-2019."""
 
-from shuka_clearing import auction, iec62325, published, ranges, regulated, results
+from shuka_clearing import attention, auction, iec62325, published, ranges, regulated, results
 from shuka_contracts.events.bidding import DamBookClosed
 from shuka_contracts.events.clearing import DamCleared, DamPublished, RegulatedAllocated
 from shuka_contracts.events.planning import EmergencyChanged
@@ -19,4 +19,5 @@ PART = Part(
     ],
     jobs=[auction.clear_day, auction.publish_day, regulated.allocate_month],
     on_start=[check_codes],
+    attention=[attention.auctions_overdue],
 )

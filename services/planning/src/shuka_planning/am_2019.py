@@ -5,7 +5,7 @@ from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.trades import TRADE_EVENTS, keep_and_run
 from shuka_formats.iec62325.parties import check_codes
 from shuka_kit.service import Part
-from shuka_planning import iec62325
+from shuka_planning import attention, iec62325
 from shuka_planning.balance import approval, drafting, responses
 from shuka_planning.balance import forecasts as annual_forecasts
 from shuka_planning.balance import routes as balance_routes
@@ -76,4 +76,5 @@ PART = Part(
     ],
     attention=[impossible.impossible_schedules],
     on_start=[check_codes],
+    attention=attention.SOURCES,
 )

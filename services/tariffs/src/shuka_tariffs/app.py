@@ -7,7 +7,7 @@ from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
-from shuka_tariffs import calculations, groups, tables, tariffs
+from shuka_tariffs import attention, calculations, groups, tables, tariffs
 
 SERVICE = Service(
     name="tariffs",
@@ -16,6 +16,6 @@ SERVICE = Service(
     routers=[tariffs.router, calculations.router, groups.router],
     publishes=[*TARIFFS.changes, TariffsRecordCorrected, TariffsAttentionRaised],
     subscriptions=[*REGISTER.subscriptions],
-    attention=[STUCK_WORK],
+    attention=[STUCK_WORK, attention.calculations_to_decide],
     power=Power.ADMINISTER,
 )

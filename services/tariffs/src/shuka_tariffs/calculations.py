@@ -56,7 +56,7 @@ CALCULATION = Workflow(
         Move("revoke", ["approved"], "withdrawn", by=[Actor.REGULATOR]),
     ],
 )
-_WITH_STATE = calculations.join(
+WITH_STATE = calculations.join(
     cases,
     (cases.c.kind == CALCULATION.kind) & (cases.c.id == cast(calculations.c.id, sqlalchemy.Text)),
 )
@@ -194,7 +194,7 @@ async def list_calculations(
         require(caller, [], MARKET_OVERSIGHT)
     order = [own.proposed_at, own.id]
     return await paging.query(
-        work, found.select_from(_WITH_STATE), order, CalculationSummary.model_validate
+        work, found.select_from(WITH_STATE), order, CalculationSummary.model_validate
     )
 
 
@@ -205,7 +205,7 @@ async def read_calculation(calculation: UUID, caller: SignedIn, work: Reading) -
 
 
 async def _read(work: Work, calculation: UUID, caller: Caller) -> Calculation:
-    found = select(calculations, cases.c.state).select_from(_WITH_STATE)
+    found = select(calculations, cases.c.state).select_from(WITH_STATE)
     row = await work.first(found.where(calculations.c.id == calculation))
     if row is None:
         raise NotFound.because("not_found", f"There is no calculation {calculation}")

@@ -22,7 +22,7 @@ from shuka_planning.tables import draft_series, drafts, responses
 from shuka_planning.versions import announce_changes
 
 _SO, _REGULATOR = Actor.SYSTEM_OPERATOR, Actor.REGULATOR
-_UNDER_WAY = ("drafted", "circulated", "reviewed", "submitted", "questioned")
+UNDER_WAY = ("drafted", "circulated", "reviewed", "submitted", "questioned")
 _DAYS_TO_QUESTION = 10  # §93
 SHOWN = ("circulated", "submitted")
 """Participants see a draft once it has been in one of these states."""
@@ -58,8 +58,8 @@ BALANCE = Workflow(
         Move("explain", ["questioned"], "submitted", by=[_SO]),
         Move("return", ["submitted", "questioned"], "returned", by=[_REGULATOR]),
         Move("approve", ["submitted"], "approved", by=[_REGULATOR]),
-        Move("withdraw", _UNDER_WAY, "withdrawn", by=[_SO]),
-        Move("supersede", [*_UNDER_WAY, "approved"], "superseded"),
+        Move("withdraw", UNDER_WAY, "withdrawn", by=[_SO]),
+        Move("supersede", [*UNDER_WAY, "approved"], "superseded"),
     ],
     waits=[
         Wait("drafted", on=_SO, deadline=due_on(10, 20)),  # §91
@@ -92,7 +92,7 @@ async def move(work: Work, year: int, draft: int, name: str, note: str | None) -
     if name == "submit":
         await _require_objections_heard(work, year)
     if name in ("circulate", "submit"):
-        await _supersede(work, year, draft, _UNDER_WAY)
+        await _supersede(work, year, draft, UNDER_WAY)
 
 
 async def withdraw(work: Work, year: int, draft: int, reason: str) -> None:

@@ -26,7 +26,7 @@ from shuka_planning.versions import announce_changes
 
 router = new_router("Dispatch instructions")
 
-_TIME_TO_ANSWER = timedelta(minutes=15)
+TIME_TO_ANSWER = timedelta(minutes=15)
 
 
 class Order(Input):
@@ -51,7 +51,7 @@ class CorrectedReply(Reason):
 
 
 async def _answer_due(work: Work, _: Case) -> datetime:
-    return work.now + _TIME_TO_ANSWER
+    return work.now + TIME_TO_ANSWER
 
 
 async def _entered(work: Work, case: Case) -> None:
