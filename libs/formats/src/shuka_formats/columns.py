@@ -31,7 +31,7 @@ T = TypeVar("T")
 _THREADS = 2
 _TRIED = 20_000
 """If so many cells hardly repeat, the rest are not searched for repeats."""
-_KEPT_AS_TEXT = re.compile(r'="(.*)"|\'([=+@-].*)')
+_KEPT_AS_TEXT = re.compile(r'="(.*)"|\'(\'*[=+@-](?s:.*))')
 
 
 def tidy(cell: str) -> str:

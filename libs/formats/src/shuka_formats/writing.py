@@ -16,6 +16,7 @@ XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?", re.ASCII)
+_LOOKS_GUARDED = re.compile(r"'+[=+@-]")
 _SHEET_ROWS = 1_048_576
 _SHEET_DIGITS = 15
 
@@ -66,7 +67,8 @@ def _write_rows(file: TextIO, header: Sequence[str], rows: Rows) -> None:
 def _csv_cell(value: object) -> str:
     if isinstance(value, str):
         runs = value.startswith(_FORMULA_STARTS) and not _NEGATIVE_NUMBER.fullmatch(value)
-        return f"'{value}" if runs else value
+        # Reading takes one apostrophe off such text, so one that is its own needs another.
+        return f"'{value}" if runs or _LOOKS_GUARDED.match(value) else value
     if isinstance(value, Decimal):
         return f"{value:f}"
     if isinstance(value, datetime):

@@ -80,6 +80,10 @@ def _month(value: str, order: str | None) -> str:
 
 def _moment(value: str, order: str | None) -> datetime:
     """Without an offset it is the market's local time, which the reader fills in."""
+    if re.fullmatch(
+        r"2[01]\d\d-\d\d-\d\dT(?!24)\d\d:\d\d:\d\d(\.\d{1,6})?(Z|[+-]\d\d:\d\d)", value
+    ):
+        return datetime.fromisoformat(value)  # As a market stamps it, with its seconds.
     day, clock = dates.read_moment(value, order)
     if clock is None:
         raise ValueError("has no time of day")

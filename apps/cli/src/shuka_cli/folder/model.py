@@ -66,6 +66,8 @@ class Folder:
     """For the annual balance."""
     notes: Sequence[str] = ()
     """What was inferred or left out in reading it."""
+    as_traded: bool = False
+    """A market accepted all its trades, so the replay does not judge them again."""
 
     def __getitem__(self, name: str) -> list[Row]:
         return self.files.get(name, [])

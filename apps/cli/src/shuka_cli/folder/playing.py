@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from shuka_cli.folder.as_traded import extra_acts
 from shuka_cli.folder.model import Act, Folder, Play
 from shuka_cli.folder.sheets.common import READINGS_ARRIVE
 from shuka_contracts.calendar import first_day
@@ -20,7 +21,8 @@ async def act_out(play: Play) -> None:
     """Returns with the refusals filled in; the services hold every other result."""
     folder, sandbox, now = play.folder, play.market.sandbox, start_of(play.folder)
     start = now
-    for act in sorted(_acts(folder), key=lambda act: (act.at is not None, act.at or start)):
+    every = [*_acts(folder), *(extra_acts(folder) if folder.as_traded else ())]
+    for act in sorted(every, key=lambda act: (act.at is not None, act.at or start)):
         if act.at and act.at > now:
             await sandbox.advance(now := act.at)
         await act.do(play, act.rows)

@@ -32,7 +32,7 @@ _LISTED_IN = {
 def read_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> Folder:
     if not path.is_dir():
         raise FileError.because(str(path), "is not a folder")
-    rulebook, tariffs, reserve_kw = _read_market(path / "market.toml")
+    rulebook, tariffs, reserve_kw, as_traded = _read_market(path / "market.toml")
     sheets, files, faults, notes = sheets_of(rulebook), {}, [], []
     unread, faulty = set(filter(is_table, path.iterdir())), set()
     for sheet in sheets:
@@ -48,7 +48,7 @@ def read_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> Folder:
             faults += error.faults
             faulty.add(sheet.name)
     notes += [f"{each}: is no table of {rulebook.name}, and is left out" for each in sorted(unread)]
-    folder = Folder(rulebook, tariffs, sheets, files, reserve_kw, notes)
+    folder = Folder(rulebook, tariffs, sheets, files, reserve_kw, notes, as_traded)
     for sheet in sheets:
         faults += _sheet_faults(folder, sheet, faulty)
     if not faulty:
@@ -61,7 +61,7 @@ def read_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> Folder:
     return folder
 
 
-def _read_market(file: Path) -> tuple[Rulebook, dict[TariffKind, Row], int]:
+def _read_market(file: Path) -> tuple[Rulebook, dict[TariffKind, Row], int, bool]:
     try:
         text = decoded(str(file), load(file), None).utf8.decode()
         market = tomllib.loads(text, parse_float=Decimal)
@@ -72,6 +72,9 @@ def _read_market(file: Path) -> tuple[Rulebook, dict[TariffKind, Row], int]:
         raise FileError.because(str(file), f"rulebook must be one of {', '.join(RULEBOOKS)}")
     needed = _NEEDED if rulebook.day_ahead else {}
     causes = [f"{key} is missing" for key in needed if key not in market]
+    as_traded = market.pop("as_traded", False) if needed else False
+    if not isinstance(as_traded, bool):
+        causes.append("as_traded is neither true nor false")
     figures: dict[str, Any] = {}
     for key, value in market.items():
         try:
@@ -85,7 +88,7 @@ def _read_market(file: Path) -> tuple[Rulebook, dict[TariffKind, Row], int]:
     tariffs = {
         kind: Row(f"{file}, {key}", None, {"price": figures[key]}) for key, kind in needed.items()
     }
-    return rulebook, tariffs, figures.get("reserve_kw", 0)
+    return rulebook, tariffs, figures.get("reserve_kw", 0), as_traded
 
 
 def _readable_rows(table: Table, sheet: Sheet, rulebook: Rulebook) -> list[Row]:

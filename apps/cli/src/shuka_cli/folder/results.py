@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from shuka_cli import services
-from shuka_cli.client import Market
+from shuka_cli.client import Market, Session
 from shuka_cli.console import BadInput
 from shuka_cli.embedded import scratch_market
 from shuka_cli.folder.model import Folder, Play, Results
@@ -47,7 +47,7 @@ async def play(market: Market, folder: Folder, progress: Callable[[str], None]) 
     results = played.results
     for day in folder.days if folder.rulebook.day_ahead else ():
         await _fetch_auction(played, day)
-        await _fetch_imbalances(played, day)
+        await fetch_imbalances(operator, results, day)
     for month in folder.months:
         statements = operator.items(f"/finance-guarantees/v1/months/{month}/statements")
         results.statements += [line async for line in statements]
@@ -93,8 +93,7 @@ async def _fetch_auction(play: Play, day: date) -> None:
     play.results.awards += sorted(traded, key=lambda award: award["period"])
 
 
-async def _fetch_imbalances(play: Play, day: date) -> None:
-    operator, results = play.market.operator, play.results
+async def fetch_imbalances(operator: Session, results: Results, day: date) -> None:
     settlement = await operator.get(f"/imbalance/v1/days/{day}")
     results.unsettled += [f"{day}: {fault['message']}" for fault in settlement["held_by"]]
     lines = [

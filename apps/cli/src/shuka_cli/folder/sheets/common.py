@@ -10,7 +10,7 @@ from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_contracts.events.tariffs import TariffKind
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.units import kwh
-from shuka_contracts.values import Actor, read_kwh
+from shuka_contracts.values import Actor, Quality, read_kwh
 
 READINGS_ARRIVE = time(7, 30)
 """Before estimates are proposed for whatever is missing."""
@@ -36,6 +36,7 @@ def sheets(rulebook: Rulebook) -> list[Sheet]:
                 "pays_vat": c.MAYBE_ANSWER,
                 "eic": c.MAYBE_TEXT,
                 **dict.fromkeys(CARD, c.MAYBE_TEXT),
+                "valid_from": c.MAYBE_DAY,
             },
             unique=["id"],
         ),
@@ -49,7 +50,11 @@ def sheets(rulebook: Rulebook) -> list[Sheet]:
             "points",
             {"id": c.ID, "from": c.MAYBE_PARTY, "to": c.MAYBE_PARTY},
             acts(_register_points),
-            optional={"voltage_group": c.MAYBE_TEXT},
+            optional={
+                "voltage_group": c.MAYBE_TEXT,
+                "valid_from": c.MAYBE_DAY,
+                "valid_to": c.MAYBE_DAY,
+            },
             unique=["id"],
         ),
         Sheet("calendar", {"day": c.DAY, "is_working": c.MAYBE_ANSWER}, acts(_override, "day")),
@@ -57,7 +62,7 @@ def sheets(rulebook: Rulebook) -> list[Sheet]:
             "tariffs",
             {"kind": c.one_of(TariffKind), "price": c.NUMBER, "valid_from": c.DAY},
             _tariff_acts,
-            optional={"participant": c.MAYBE_PARTY},
+            optional={"participant": c.MAYBE_PARTY, "valid_to": c.MAYBE_DAY},
             unique=["kind", "participant", "valid_from"],
         ),
         Sheet(
@@ -69,6 +74,10 @@ def sheets(rulebook: Rulebook) -> list[Sheet]:
                 "quantity": c.number(read_kwh, optional=True),
             },
             acts(_meter, "day", at=_next_morning),
+            optional={
+                "both_ways": c.number(read_kwh, optional=True),
+                "quality": c.one_of(Quality, optional=True),
+            },
             unique=["day", "point", "period"],
         ),
         Sheet(
@@ -101,7 +110,7 @@ async def _register_points(play: Play, rows: list[Row]) -> None:
     since = {"valid_from": play.folder.days[0]} if play.folder.rulebook.day_ahead else {}
     points = [
         {"from_party": row["from"], "to_party": row["to"], **since}
-        | row.given("id", "voltage_group")
+        | row.given("id", "voltage_group", "valid_from", "valid_to")
         for row in rows
     ]
     await send(play, OPERATOR, "POST /registry/v1/points", points, rows)
@@ -136,9 +145,12 @@ async def _meter(play: Play, readings: list[Row]) -> None:
     for start in range(0, len(points), _SERIES_PER_REQUEST):
         some, body = points[start : start + _SERIES_PER_REQUEST], []
         for rows in some:
-            values = by_period(play, rows, absent=None)
+            nets, both = by_period(play, rows, absent=None), by_period(play, rows, "both_ways")
             channels = {
-                name: [None if value is None else kwh(max(sign * value, 0)) for value in values]
+                name: [
+                    None if net is None else kwh(max(sign * net, 0) + (more or 0))
+                    for net, more in zip(nets, both, strict=True)
+                ]
                 for name, sign in (("forward", 1), ("reverse", -1))
             }
             body.append(rows[0].given("point", "day") | channels)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import time
 
 from shuka_cli.folder import columns as c
+from shuka_cli.folder.as_traded import AMPLE_KW
 from shuka_cli.folder.model import Act, Folder, Play, Row, Sheet, acts, grouped
 from shuka_cli.folder.requests import OPERATOR, by_period, on_eve, send
 from shuka_contracts.values import Actor
@@ -13,6 +14,8 @@ _SO = Actor.SYSTEM_OPERATOR
 
 async def _link(play: Play, rows: list[Row]) -> None:
     body = rows[0].given("neighbour", "import_kw", "export_kw")
+    if play.folder.as_traded:
+        body |= {"import_kw": AMPLE_KW, "export_kw": AMPLE_KW}
     await send(play, _SO, "PUT /planning/v1/interconnectors/{point}", body, rows)
 
 
@@ -73,9 +76,16 @@ def _emergency_acts(folder: Folder, rows: list[Row]) -> Iterator[Act]:
         request = f"POST /planning/v1/emergencies/{declared[own[0].number]}/end"
         await send(play, _SO, request, own[0].given("ends_at"), own)
 
+    async def record(play: Play, own: list[Row]) -> None:
+        await send(play, _SO, "POST /planning/v1/emergencies", own[0].given(), own)
+
     for row in rows:
-        yield Act(row["starts_at"], declare, [row])
-        yield Act(max(row["starts_at"], row["ends_at"]), end, [row])
+        if folder.as_traded:
+            # Afterwards, so that it suspends no trade that was made before the news came.
+            yield Act(min(row["ends_at"], folder.rulebook.end_of(folder.days[-1])), record, [row])
+        else:
+            yield Act(row["starts_at"], declare, [row])
+            yield Act(max(row["starts_at"], row["ends_at"]), end, [row])
 
 
 _PERIOD = {"day": c.DAY, "period": c.PERIOD}

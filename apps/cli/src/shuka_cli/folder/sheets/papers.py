@@ -1,5 +1,6 @@
 """A file for each kind of paper that a rulebook has, with a column for each of its fields."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import time
 from functools import partial
@@ -13,9 +14,11 @@ from shuka_cli import services
 from shuka_cli.folder import columns as c
 from shuka_cli.folder.model import Act, Folder, Play, Reader, Row, Sheet
 from shuka_cli.folder.requests import send
+from shuka_cli.folder.sheets import paper_moves
 from shuka_contracts.calendar import first_day
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.papers.readings import MonthlyReading
+from shuka_contracts.papers.remedies import Remedies
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
 from shuka_formats.errors import FileFault
@@ -25,7 +28,9 @@ _FILED_AT = time(7)
 
 
 def sheets(rulebook: Rulebook) -> list[Sheet]:
-    return [_sheet(each) for each in services.procedures(rulebook) if each.filed_by]
+    procedures = services.procedures(rulebook)
+    moves = [paper_moves.sheet(procedures)] if procedures else []
+    return [*(_sheet(each) for each in procedures if each.filed_by), *moves]
 
 
 def _sheet(procedure: Procedure[Any]) -> Sheet:
@@ -33,6 +38,7 @@ def _sheet(procedure: Procedure[Any]) -> Sheet:
     states = dict.fromkeys([procedure.first_state, *(move.target for move in procedure.moves)])
     required: dict[str, Reader] = {}
     optional = {"filed_on": c.MAYBE_DAY, "state": c.one_of(states, optional=True)}
+    optional |= {"filed_at": c.MAYBE_MOMENT, "late_reason": c.MAYBE_TEXT}
     for name, field in schema["properties"].items():
         is_required = name in schema.get("required", ()) and "anyOf" not in field
         is_party = name in procedure.parties
@@ -76,13 +82,21 @@ def _faults(procedure: Procedure[Any], folder: Folder, rows: list[Row]) -> Itera
 
 
 def _acts(procedure: Procedure[Any], folder: Folder, rows: list[Row]) -> Iterator[Act]:
-    def when_and_who(row: Row) -> tuple[Any, str]:
+    filings: Counter[tuple[Any, ...]] = Counter()
+
+    def request_of(row: Row) -> tuple[Any, str, int, int | None]:
+        """When and by whom. An amendment, and each late filing, needs a request of its own."""
         is_reading = procedure.paper is MonthlyReading
         usual = first_day(row["month"], 1) if is_reading else first_day(folder.months[0], -1)
-        return row["filed_on"] or usual, _someone(procedure.filed_by, row)
+        at = row["filed_at"] or folder.rulebook.at(row["filed_on"] or usual, _FILED_AT)
+        identity = (at, *(row[name] for name in procedure.paper.identity))
+        # Without `filed_at`, the same paper twice is a slip, which the service names.
+        filings[identity] += row["filed_at"] is not None
+        alone = row.number if row["late_reason"] else None
+        return at, _someone(procedure.filed_by, row), filings[identity], alone
 
-    for (day, who), run in groupby(rows, when_and_who):
-        yield Act(folder.rulebook.at(day, _FILED_AT), partial(_file, procedure, who), list(run))
+    for (at, who, *_), run in groupby(rows, request_of):
+        yield Act(at, partial(_file, procedure, who), list(run))
 
 
 def _someone(among: Any, row: Row) -> str:
@@ -94,9 +108,13 @@ async def _file(procedure: Procedure[Any], who: str, play: Play, rows: list[Row]
     # A paper may be checked against another service's, of which the copy must have arrived.
     await play.market.sandbox.drain()
     path = f"/{procedure.paper.service}/v1/papers/{procedure.paper.kind}"
-    receipts = await send(
-        play, who, f"POST {path}", [_fields(procedure, row) for row in rows], rows
-    )
+    papers = [_fields(procedure, row) for row in rows]
+    if reason := rows[0]["late_reason"]:
+        owner = next(iter(Remedies(procedure).owners), who)
+        late = {"paper": papers[0], "reason": reason}
+        receipts = [await send(play, owner, f"POST {path}/late-filings", late, rows)]
+    else:
+        receipts = await send(play, who, f"POST {path}", papers, rows)
     for row, receipt in zip(rows, receipts, strict=True):
         goal, state = row["state"] or procedure.paper.effective[0], procedure.first_state
         own = f"{path}/{quote(receipt['id'], '')}"

@@ -6,10 +6,12 @@ from datetime import date, datetime, time, timedelta
 from shuka_cli.folder import columns as c
 from shuka_cli.folder.model import Act, Folder, Play, Row, Sheet, acts, grouped
 from shuka_cli.folder.requests import OPERATOR, by_period, columns, offer, send
+from shuka_cli.folder.sheets.changes import REASON
 from shuka_cli.folder.sheets.common import CONSENT
 from shuka_cli.folder.sheets.trading import DELIVERY
 from shuka_contracts.calendar import days_of, first_day, month_of
 from shuka_contracts.values import Actor, Side
+from shuka_formats.errors import FileError, FileFault
 
 _NOON = time(12)
 _SO = Actor.SYSTEM_OPERATOR
@@ -20,7 +22,11 @@ _FOR_OBJECTIONS = timedelta(days=12)
 async def _join(play: Play, rows: list[Row]) -> None:
     for row in sorted(rows, key=lambda row: row["valid_from"]):
         body = {"brp": row["brp"] or row["participant"], "valid_from": row["valid_from"], **CONSENT}
-        await send(play, OPERATOR, "PUT /registry/v1/participants/{participant}/brp", body, [row])
+        path = "/registry/v1/participants/{participant}"
+        # An exit, or the end of commissioning, may have moved it already.
+        card = await send(play, OPERATOR, f"GET {path}?day={{valid_from}}", None, [row])
+        if card["brp"] != body["brp"]:
+            await send(play, OPERATOR, f"PUT {path}/brp", body, [row])
 
 
 async def _contract(play: Play, rows: list[Row]) -> None:
@@ -62,6 +68,27 @@ async def _bid_for_quota(play: Play, rows: list[Row]) -> None:
     request = f"PUT /bidding/v1/months/{month}/bids/{{participant}}"
     body = {"deliveries": columns(rows, "day", "period", "quantity")}
     await offer(play, (first_day(month), buyer, Side.BUY), request, body, rows)
+
+
+async def _amend_allocation(play: Play, rows: list[Row]) -> None:
+    seller, buyer, day = (rows[0][name] for name in ("seller", "buyer", "day"))
+    trades = play.market.operator.items("/bidding/v1/contracts", day=day, segment="regulated")
+    found = [each async for each in trades if (each["seller"], each["buyer"]) == (seller, buyer)]
+    if not found:
+        cause = f"{buyer} was allocated nothing of {seller}'s quota in {month_of(day)}"
+        raise FileError([FileFault(rows[0].file, cause, rows[0].number, "seller")])
+    body = {"deliveries": columns(rows, "day", "period", "quantity"), **REASON}
+    await send(
+        play, OPERATOR, f"POST /bidding/v1/contracts/{found[0]['id']}/amendments", body, rows
+    )
+
+
+def _amendment_acts(folder: Folder, rows: list[Row]) -> Iterator[Act]:
+    """A month's trades are final by the opening of its first auction."""
+    for of_pair in grouped(rows, "seller", "buyer").values():
+        for month in sorted({month_of(row["day"]) for row in of_pair}):
+            own = [row for row in of_pair if month_of(row["day"]) == month]
+            yield Act(folder.rulebook.trading_opens(first_day(month)), _amend_allocation, own)
 
 
 def _balance_acts(folder: Folder, rows: list[Row]) -> Iterator[Act]:
@@ -155,5 +182,11 @@ SHEETS = [
         _regulated_acts,
         optional={"sent_on": c.MAYBE_DAY},
         sets_start=True,
+    ),
+    Sheet(
+        "regulated_amendments",
+        {**DELIVERY, "seller": c.PARTY, "buyer": c.PARTY},
+        _amendment_acts,
+        unique=["day", "seller", "buyer", "period"],
     ),
 ]

@@ -64,7 +64,8 @@ def _price_acts(folder: Folder, rows: list[Row]) -> Iterator[Act]:
 async def _price(play: Play, rows: list[Row]) -> None:
     plants = play.folder.with_role(Role.BALANCING_PLANT)
     # Prices from before the first day are history, which the operator enters.
-    who = plants[0] if plants and rows[0]["day"] >= play.folder.days[0] else OPERATOR
+    is_history = play.folder.as_traded or rows[0]["day"] < play.folder.days[0]
+    who = plants[0] if plants and not is_history else OPERATOR
     prices = {"prices": columns(rows, "period", "price")}
     await send(play, who, "PUT /imbalance/v1/days/{day}/balancing-prices", prices, rows)
 
