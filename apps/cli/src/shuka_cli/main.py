@@ -22,6 +22,7 @@ _COMMANDS = {
     "restore": "make a market's folder from a backup",
     "audit": "verify the audit trails, and print their last hashes",
     "run": "play a market folder through the services",
+    "import": "load a market folder's standing data into a running market",
     "clear": "clear one day's order book",
     "meters": "show how a meter file would be read",
     "losses": "calculate a network's losses",

@@ -8,7 +8,7 @@ from uuid import UUID, uuid4
 from pydantic import Field
 from sqlalchemy import select
 
-from shuka_contracts.access import MarketOperator
+from shuka_contracts.access import MarketOperator, Overseer
 from shuka_contracts.corrections import announce_correction
 from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_contracts.notes import Reason
@@ -17,10 +17,11 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import MARKET_OVERSIGHT, Actor, Day, Id, Money
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.access import visible
+from shuka_finance_guarantees.rules.documents import OPENING_DEBT
 from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_finance_guarantees.tables import adjustments
 from shuka_kit.auth import Caller
-from shuka_kit.faults import Conflict, Fault, refuse
+from shuka_kit.faults import Conflict, Fault, Forbidden, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
@@ -38,7 +39,7 @@ ADJUSTING = Workflow(
     "adjustment",
     "§228",
     [
-        Move("approve", ["proposed"], "approved", _OPERATOR),
+        Move("approve", ["proposed"], "approved", MARKET_OVERSIGHT),
         Move("withdraw", ["proposed"], "withdrawn", _OPERATOR),
         Move("reverse", ["approved"], "reversed"),
     ],
@@ -80,7 +81,7 @@ async def propose_adjustment(
     today = work.use(Rulebook).day_of(work.now)
     parties = {"payer": body.payer, "payee": body.payee}
     participants = {field: each for field, each in parties.items() if each not in OPERATORS}
-    refuse([*(await REGISTER.read(work)).unknown(**participants), *_faults(body, today)])
+    refuse([*(await REGISTER.read(work)).unknown(**participants), *proposal_faults(body, today)])
     await ledger.lock(work)
     entry = dict(body) | {"day": body.day or today}
     if await work.first(select(adjustments).filter_by(**entry, state="proposed")):
@@ -99,9 +100,15 @@ async def list_adjustments(caller: SignedIn, work: Reading, paging: Paged) -> Pa
 
 
 @router.post("/adjustments/{adjustment}/approval")
-async def approve_adjustment(adjustment: UUID, caller: MarketOperator, work: Writing) -> Adjustment:
-    """Approve what another person or credential proposed. It is posted at once."""
+async def approve_adjustment(adjustment: UUID, caller: Overseer, work: Writing) -> Adjustment:
+    """Approve what another person or credential proposed. It is posted at once.
+
+    The regulator may approve an opening debt, since a new operator may have no second person yet.
+    """
     await ledger.lock(work)
+    opening = select(adjustments).filter_by(id=adjustment, kind=OPENING_DEBT, reverses=None)
+    if caller.role == Actor.REGULATOR and not await work.first(opening):
+        raise Forbidden.because("forbidden", "The regulator approves only opening debts")
     row = await _move(work, adjustment, "approve", caller)
     # A subject is the holder, whichever of its tokens it shows.
     if row.proposed_by == caller.subject:
@@ -179,7 +186,7 @@ async def _change(work: Work, adjustment: UUID, **values: Any) -> Any:
     return await work.first(update.returning(adjustments))
 
 
-def _faults(proposal: ProposedAdjustment, today: date) -> Iterator[Fault]:
+def proposal_faults(proposal: ProposedAdjustment, today: date) -> Iterator[Fault]:
     if not proposal.amount:
         yield Fault("amount_zero", "The amount must not be zero", field="amount")
     if proposal.payer == proposal.payee:

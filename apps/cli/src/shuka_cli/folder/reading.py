@@ -22,7 +22,7 @@ _NEEDED = {
     "price_cap": TariffKind.PRICE_CAP,
     "lowest_regulated_tariff": TariffKind.LOWEST_REGULATED,
 }
-_LISTED_IN = {
+LISTED_IN = {
     columns.PARTY: "participants",
     columns.MAYBE_PARTY: "participants",
     columns.POINT: "points",
@@ -30,6 +30,16 @@ _LISTED_IN = {
 
 
 def read_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> Folder:
+    folder, faults = examine_folder(path, options)
+    if not faults and not folder.months:
+        faults.append(FileFault(str(path), "has no bids, contracts or readings to play"))
+    if faults:
+        raise FileError(faults)
+    return folder
+
+
+def examine_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> tuple[Folder, list[FileFault]]:
+    """The rows that can be read, and every fault. Only a wrong market.toml stops it."""
     if not path.is_dir():
         raise FileError.because(str(path), "is not a folder")
     rulebook, tariffs, reserve_kw, as_traded = _read_market(path / "market.toml")
@@ -54,11 +64,7 @@ def read_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> Folder:
     if not faulty:
         for sheet in sheets:
             faults += sheet.check(folder, folder[sheet.name])
-        if not folder.months:
-            faults.append(FileFault(str(path), "has no bids, contracts or readings to play"))
-    if faults:
-        raise FileError(faults)
-    return folder
+    return folder, faults
 
 
 def _read_market(file: Path) -> tuple[Rulebook, dict[TariffKind, Row], int, bool]:
@@ -116,7 +122,7 @@ def _sheet_faults(folder: Folder, sheet: Sheet, faulty: set[str]) -> Iterator[Fi
     """An id is not looked for in a `faulty` list, where it may be in a row that was not read."""
     rows = folder[sheet.name]
     for column, reader in {**sheet.columns, **sheet.optional}.items():
-        if (listing := _LISTED_IN.get(reader)) and listing not in faulty:
+        if (listing := LISTED_IN.get(reader)) and listing not in faulty:
             known = {None, *(row["id"] for row in folder[listing])}
             for row in (row for row in rows if row[column] not in known):
                 cause = f"{row[column]} is not in {listing}.csv"

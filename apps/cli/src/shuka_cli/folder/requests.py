@@ -1,6 +1,6 @@
 """Turning rows into requests, and a service's refusal back into faults of those rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time
 from typing import Any
@@ -9,7 +9,7 @@ from urllib.parse import quote
 from shuka_cli.folder.model import Folder, Play, Row
 from shuka_contracts.values import Actor
 from shuka_formats.errors import FileError, FileFault
-from shuka_kit.faults import Refusal, as_json
+from shuka_kit.faults import Fault, Refusal, as_json
 
 OPERATOR = Actor.MARKET_OPERATOR
 _COLUMN_OF_FIELD = {"from_party": "from", "to_party": "to"}
@@ -20,8 +20,8 @@ async def send(play: Play, who: str, request: str, body: Any, rows: list[Row]) -
 
     The first row fills in the path. A refusal is a fault of the file.
     """
-    method, path = _filled(request, rows[0])
-    with _blaming(rows):
+    method, path = filled(request, rows[0])
+    with blaming(rows):
         return await (await play.market.session(who)).call(method, path, body)
 
 
@@ -35,7 +35,7 @@ async def offer(
     day, participant, side = listed_as
     try:
         verdict = await (await play.market.party(participant)).verdict(
-            *_filled(request, rows[0]), body
+            *filled(request, rows[0]), body
         )
         faults = verdict.get("faults", [])
     except Refusal as refusal:
@@ -66,7 +66,7 @@ def on_eve(clock: time) -> Callable[[Folder, list[Row]], datetime]:
     return lambda folder, rows: folder.rulebook.on_eve(min(row["day"] for row in rows), clock)
 
 
-def _filled(request: str, row: Row) -> tuple[str, str]:
+def filled(request: str, row: Row) -> tuple[str, str]:
     method, path = request.split()
     return method, path.format_map(
         {name: quote(str(cell), "") for name, cell in row.values.items()}
@@ -74,17 +74,20 @@ def _filled(request: str, row: Row) -> tuple[str, str]:
 
 
 @contextmanager
-def _blaming(rows: list[Row]) -> Iterator[None]:
+def blaming(rows: list[Row]) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        faults = []
-        for fault in refusal.faults:
-            path = (fault.field or "").split(".")
-            index = next((int(part) for part in path if part.isdecimal()), 0)
-            row = rows[index if index < len(rows) else 0]
-            column = _COLUMN_OF_FIELD.get(path[-1], path[-1])
-            cause = fault.message + (f" ({fault.paragraph})" if fault.paragraph else "")
-            named = column if row.number and column in row.values else None
-            faults.append(FileFault(row.file, cause, row.number, named))
-        raise FileError(faults) from None
+        raise FileError([*in_rows(rows, refusal.faults)]) from None
+
+
+def in_rows(rows: list[Row], faults: Iterable[Fault]) -> Iterator[FileFault]:
+    """A request's faults, at the rows and columns that its fields came from."""
+    for fault in faults:
+        path = (fault.field or "").split(".")
+        index = next((int(part) for part in path if part.isdecimal()), 0)
+        row = rows[index if index < len(rows) else 0]
+        column = _COLUMN_OF_FIELD.get(path[-1], path[-1])
+        cause = fault.message + (f" ({fault.paragraph})" if fault.paragraph else "")
+        named = column if row.number and column in row.values else None
+        yield FileFault(row.file, cause, row.number, named)

@@ -156,3 +156,11 @@ def as_corrected(
         return spells
     later = [(max(since, corrected_at), until) for since, until in spells]
     return [(rulebook.at(day), corrected_at), *later]
+
+
+def interconnector_faults(register: Register, line: Interconnector) -> Iterator[Fault]:
+    sellers = {f"barred_sellers.{index}": each for index, each in enumerate(line.barred_sellers)}
+    yield from register.unknown(**sellers)
+    entries = register.points.get(line.point)
+    if not entries or len(entries.values()[-1].parties()) != 1:
+        yield Fault("not_border_point", f"{line.point} is not a point on the border", "§85")

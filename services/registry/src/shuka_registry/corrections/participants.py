@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from shuka_contracts.access import MarketOperator, OwnerOrAuthority
+from shuka_contracts.access import Authority, MarketOperator, OwnerOrAuthority
 from shuka_contracts.corrections import announce_correction
 from shuka_contracts.events.corrections import Remedy
 from shuka_contracts.reference import REGISTER
@@ -14,6 +14,7 @@ from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Day, Id, Role, Text
 from shuka_kit.faults import Conflict, Fault, Refusal, refuse
+from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.work import Work
 from shuka_registry.cards import find_participant, known_participant
@@ -78,6 +79,18 @@ async def list_participant_entries(participant: Id, _: OwnerOrAuthority, work: R
     known_participant(register, participant, date.min)
     cards = register.participants[participant].values()
     return Entries.of([*cards, *await read_memberships(work, participant)])
+
+
+@router.get("/participant-entries")
+async def list_everyones_entries(_: Authority, work: Reading, paging: Paged) -> Page[Entries]:
+    """For each participant, the entries that stand of its card, and its BRPs by day."""
+    register = await REGISTER.read(work)
+    page = paging.of(register.participants, str)
+    entries = [
+        Entries.of([*register.participants[each].values(), *memberships_of(register, each)])
+        for each in page.items
+    ]
+    return Page(items=entries, next=page.next)
 
 
 @router.post("/participants/{participant}/corrections", status_code=201)
