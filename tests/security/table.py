@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 AUTHORITIES = ("operator", "system", "regulator")
+_NOT_DELEGATED = ("/users", "/credentials", "/mandates")
 _GROUPS = {"overseers": ("operator", "regulator"), "authorities": AUTHORITIES}
 
 
@@ -39,6 +40,9 @@ class Row:
         return next(iter(self.participants), "NORTH")
 
     def lets_in(self, caller):
+        if caller == "delegate":
+            may_read = self.method == "GET" and not self.path.startswith(_NOT_DELEGATED)
+            return "anyone" in self.who or (may_read and self.lets_in("NORTH"))
         is_organisation = caller in (*AUTHORITIES, "person") or caller.isupper()
         return (
             "anyone" in self.who

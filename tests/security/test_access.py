@@ -12,6 +12,7 @@ from tests.security.documents import operations
 from tests.security.requests import ACTORS, well_formed
 from tests.security.undoing import writes_undone
 from tests.security.world import STRANGER
+from tests.support.mandates import acting
 from tests.support.people import Bearer
 from tests.support.stage import EVE, instant
 
@@ -40,6 +41,7 @@ class Walk:
         request = well_formed(row, operation, things, body)
         special = [name for name in ("person", "applicant", "invited") if name in row.who]
         involved = [row.owner, *row.participants] if parties is None else parties
+        special += self.callers.keys() & {"delegate"}
         names = dict.fromkeys(["nobody", *ACTORS, STRANGER, *involved, *special])
         with writes_undone():
             replies = {name: await request.send(self.callers[name]) for name in names}
@@ -121,6 +123,7 @@ async def test_the_routes_of_am_2019(furnished):
     market, things, callers = furnished
     walk, unused = Walk(market, callers), {row for row in ROWS if not _is_monthly(row)}
     await walk.sign_in(ROWS)
+    walk.callers["delegate"] = await acting(market, walk.callers["HYDRO"], "NORTH")
 
     for operation in table.once(await operations(market, AM_2019), ROWS):
         for row in table.rows_of(operation, ROWS):

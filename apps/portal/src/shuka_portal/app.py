@@ -19,6 +19,7 @@ from shuka_kit.http.app import MAX_BODY_BYTES
 from shuka_portal import security, site
 from shuka_portal.language import LANGUAGES, Language, _, preferred
 from shuka_portal.pages.access import sign_out
+from shuka_portal.pages.mandates import stop_acting
 from shuka_portal.portal import Portal
 from shuka_portal.serving import Shown, answer, redirect, trouble
 from shuka_portal.ui.faults import HEADLINES
@@ -84,6 +85,7 @@ def create_portal(portal: Portal) -> FastAPI:
     route("/", _home, "GET", "HEAD")
     route("/language/{code}", _choose_language, "GET")
     route("/sign-out", sign_out, "POST")
+    route("/mandates/stop", stop_acting, "POST")
     for page in site.PAGES:
         route(page.path, partial(answer, page=page, sections=site.SECTIONS), "GET", "HEAD", "POST")
     route("/{path:path}", _unknown, "GET", "HEAD", "POST")

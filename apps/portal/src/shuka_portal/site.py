@@ -20,7 +20,9 @@ from shuka_portal.pages import (
     imbalances,
     joining,
     losses,
+    mandates,
     market,
+    members,
     meters,
     operations,
     papers,
@@ -80,6 +82,7 @@ SECTIONS = [
             readings.readings,
             readings.corrections,
             imbalances.imbalances,
+            members.members,
             papers.months,
             guarantees.guarantee,
             billing.ledger,
@@ -203,7 +206,7 @@ SECTIONS = [
     Section(
         _("Organisation"),
         [*Actor],
-        [cases.notices, people.users, access.password],
+        [cases.notices, people.users, mandates.mandates, access.password],
         # Single records, which many lists lead to. The services say who may see each.
         unlisted=[
             annual.draft,

@@ -15,6 +15,7 @@ from shuka_contracts.calendar import first_day, month_of
 from shuka_contracts.rulebooks import ONE_DAY
 from shuka_contracts.values import Actor
 from shuka_kit.faults import NotFound, Refusal
+from shuka_portal import acting
 from shuka_portal.api import REGISTRY, Api, Record
 from shuka_portal.language import Language, Phrase
 from shuka_portal.portal import Guest, Portal
@@ -41,6 +42,8 @@ class Visit:
         self.portal, self.rulebook = portal, portal.rulebook
         self.request, self.cookies, self.language = request, cookies, language
         self.api = self.api_for(None)
+        self.own_api = self.api
+        """With the visitor's own token, even while they act for another."""
         self.me: Record | None = None
         self.now = datetime.now(UTC)
         self.title: Phrase | str = ""
@@ -61,6 +64,11 @@ class Visit:
         """Learn the time and the visitor. The registry judges the token on every visit."""
         if self.portal.sandbox:
             self.now = datetime.fromisoformat((await self.api.get(CLOCK))["now"])
+        await self._sign_in()
+        self.own_api = self.api
+        await acting.resume(self)
+
+    async def _sign_in(self) -> None:
         if not (token := self.cookies.get("token")):
             return
         if not re.fullmatch(r"[\w.-]+", token, re.ASCII):
@@ -88,6 +96,11 @@ class Visit:
     def party(self) -> str:
         """The visitor's participant; empty for an authority and for the public."""
         return (self.me and self.me["participant"]) or ""
+
+    @property
+    def delegate(self) -> str | None:
+        """The visitor's own organisation, while they act for `party` under a mandate."""
+        return self.me.get("delegate") if self.me else None
 
     @property
     def role(self) -> Any:

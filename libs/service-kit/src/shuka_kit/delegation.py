@@ -6,6 +6,9 @@ from pydantic import ConfigDict, Field
 
 from shuka_kit.messages import Model
 
+TOKEN_EXCHANGE = "urn:ietf:params:oauth:grant-type:token-exchange"
+ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token"
+
 
 class Delegation(Model):
     """Who really makes a call. The token's own role and party are the principal's."""

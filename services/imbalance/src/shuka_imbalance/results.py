@@ -7,9 +7,10 @@ from fastapi import Query
 from sqlalchemy import Select, select
 
 from shuka_contracts.access import Overseer, OwnerOrOverseer
+from shuka_contracts.brp_access import reads_as_brp, require_owner_or_brp
 from shuka_contracts.events.base import MadeUnder
 from shuka_contracts.events.imbalance import ImbalanceLine
-from shuka_contracts.values import Day, Id, Money
+from shuka_contracts.values import MARKET_OVERSIGHT, Day, Id, Money
 from shuka_imbalance.gathering import gather
 from shuka_imbalance.rules.day import Inputs
 from shuka_imbalance.rules.long_term import unpriced
@@ -18,6 +19,7 @@ from shuka_imbalance.settlement import last_run
 from shuka_imbalance.start import is_before_trading
 from shuka_imbalance.tables import positions, results, runs
 from shuka_kit.faults import Fault, NotFound
+from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.messages import Model
@@ -87,9 +89,13 @@ async def read_imbalance(
 
 @router.get("/days/{day}/positions/{participant}")
 async def read_position(
-    day: Day, participant: Id, _: OwnerOrOverseer, work: Reading, run: Run = None
+    day: Day, participant: Id, caller: SignedIn, work: Reading, run: Run = None
 ) -> Position:
-    """A participant's own metered, traded and cross-border energy, in Wh by period."""
+    """A participant's own metered, traded and cross-border energy, in Wh by period.
+
+    Its BRP on that day reads it too, but gets `long_term` empty: that has prices.
+    """
+    await require_owner_or_brp(work, caller, participant, day, MARKET_OVERSIGHT)
     made = await last_run(work, day)
     own = select(positions.c.position).where(
         positions.c.day == day,
@@ -99,6 +105,8 @@ async def read_position(
     position = await work.scalar(own.order_by(positions.c.run.desc()).limit(1))
     if position is None or (run or made) > made:
         raise NotFound.because("not_settled", f"{participant} has no such position for {day}")
+    if reads_as_brp(caller, participant, MARKET_OVERSIGHT):
+        position = {**position, "long_term": []}
     return Position.model_validate(position)
 
 

@@ -10,6 +10,7 @@ from shuka_kit.work import Work
 
 
 async def require_party(work: Work, caller: Caller, point: str, day: date) -> None:
-    """Refuse all but the authorities and the two parties that a point lay between on a day."""
-    boundary = (await REGISTER.read(work)).point(point, day)
-    require(caller, boundary.parties() if boundary else (), AUTHORITIES)
+    """Refuse all but the authorities, the two parties to a point on a day, and their BRPs then."""
+    register = await REGISTER.read(work)
+    parties = boundary.parties() if (boundary := register.point(point, day)) else set()
+    require(caller, parties | {register.brp_of(each, day) for each in parties}, AUTHORITIES)

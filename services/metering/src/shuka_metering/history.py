@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Depends, Query, Response
 from sqlalchemy import Select, case, func, null, or_, select
 
-from shuka_contracts.access import OwnerOrAuthority
+from shuka_contracts.brp_access import readable_days
 from shuka_contracts.events.registry import MeteringPointChanged
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
@@ -124,13 +124,17 @@ async def list_warnings(
 @router.get("/participants/{participant}/readings")
 async def list_history(
     participant: Id,
-    _: OwnerOrAuthority,
+    caller: SignedIn,
     work: Reading,
     days: Days,
     paging: Paged,
     point: Id | None = None,
 ) -> Page[DaySeries]:
-    """The values that count at a participant's points, on the days when they were its own."""
+    """The values that count at a participant's points, on the days when they were its own.
+
+    Its BRP reads the days of its membership.
+    """
+    days = await readable_days(work, caller, participant, days, AUTHORITIES)
     own = _own_days(await REGISTER.read(work), participant, days, point)
     found = _latest_of(own).subquery()
     return await paging.query(work, select(found), [found.c.day, found.c.point], _shown)
@@ -144,12 +148,13 @@ async def list_history(
 async def download_history(
     participant: Id,
     kind: Literal["csv", "xlsx"],
-    _: OwnerOrAuthority,
+    caller: SignedIn,
     work: Reading,
     days: Days,
     point: Id | None = None,
 ) -> Response:
     """The same as a file, with a row for each period."""
+    days = await readable_days(work, caller, participant, days, AUTHORITIES)
     rulebook, own = (
         work.use(Rulebook),
         _own_days(await REGISTER.read(work), participant, days, point),

@@ -85,7 +85,7 @@ async def submit_readings(
 async def list_versions(
     point: Id, day: Day, caller: SignedIn, work: Reading, paging: Paged
 ) -> Page[StoredSeries]:
-    """Every version of a point's day, for the two parties that it lay between on that day."""
+    """Every version of a point's day, for its two parties on that day and their BRPs."""
     await require_party(work, caller, point, day)
     versions = (
         select(readings, uploads.c.received_at, uploads.c.source, uploads.c.sha256)

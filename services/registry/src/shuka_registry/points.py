@@ -102,10 +102,15 @@ async def change_point(
 
 @router.get("/points")
 async def list_points(
-    caller: SignedIn, work: Reading, paging: Paged, day: Day | None = None
+    caller: SignedIn, work: Reading, paging: Paged, day: Day | None = None, members: bool = False
 ) -> Page[MeteringPointChanged]:
-    """The points in use on a day, by default today. A participant sees its own boundaries."""
-    register = await REGISTER.read(work)
-    points = register.points_on(day or work.use(Rulebook).day_of(work.now))
-    visible = (each for each in points if caller.party is None or caller.party in each.parties())
+    """The points in use on a day, by default today. A participant sees its own boundaries.
+
+    With `members`, a BRP also sees those of its members on that day.
+    """
+    register, day = await REGISTER.read(work), day or work.use(Rulebook).day_of(work.now)
+    visible = register.points_on(day)
+    if caller.party:
+        own = {caller.party, *(register.members_of(caller.party, day) if members else ())}
+        visible = [each for each in visible if own & each.parties()]
     return paging.of(visible, lambda point: point.id)

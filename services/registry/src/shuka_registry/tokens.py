@@ -11,6 +11,7 @@ from pydantic import Field
 from shuka_contracts.reference import REGISTER
 from shuka_kit import audit
 from shuka_kit.auth import Caller
+from shuka_kit.delegation import ACCESS_TOKEN
 from shuka_kit.faults import Refusal
 from shuka_kit.http.routing import action_of, new_router
 from shuka_kit.messages import Model
@@ -18,7 +19,7 @@ from shuka_kit.work import Work
 from shuka_registry.credentials import authenticate
 from shuka_registry.entrance import admitted, record_entry
 from shuka_registry.keys import LIFETIME_SECONDS, sign
-from shuka_registry.mandates.exchange import ACCESS_TOKEN, acting_for, presented
+from shuka_registry.mandates.exchange import acting_for, presented
 from shuka_registry.oauth import (
     FAILURES,
     NOT_CACHED,

@@ -9,8 +9,10 @@ from fastapi import Response
 
 from shuka_contracts.values import Power
 from shuka_kit.faults import Fault, Refusal
+from shuka_portal import acting
 from shuka_portal.api import REGISTRY, Api, Record
 from shuka_portal.language import Phrase, _
+from shuka_portal.pages.common import acts_for_itself
 from shuka_portal.portal import Guest
 from shuka_portal.security import local_path
 from shuka_portal.serving import page, redirect
@@ -63,6 +65,7 @@ async def _grant(visit: Visit, form: Form, values: Record) -> Any:
 
 def _entered(visit: Visit, granted: Record) -> Response:
     visit.cookies.set("token", granted["access_token"])
+    acting.stop(visit)
     visit.cookies.pop("csrf")  # Nothing that was known before signing in is good after it.
     return redirect(local_path(visit.request.query_params.get("next", "/")))
 
@@ -71,8 +74,9 @@ async def sign_out(visit: Visit) -> Response:
     async with visit.request.form() as typed:
         visit.cookies.refuse_forgery(str(typed.get("csrf", "")))
     visit.cookies.pop("token")
+    acting.stop(visit)
     with suppress(Refusal):  # It may have ended already.
-        await visit.api.call("DELETE", f"{REGISTRY}/me/tokens")
+        await visit.own_api.call("DELETE", f"{REGISTRY}/me/tokens")
     return redirect("/sign-in")
 
 
@@ -132,7 +136,7 @@ def with_secret(visit: Visit, secret: str) -> Api:
     return visit.api_for(secret)
 
 
-@page("/password", _("Password"))
+@page("/password", _("Password"), acts_for_itself)
 async def password(visit: Visit) -> Blocks:
     def shape(values: Record) -> Record:
         kept = {key: values[key] for key in ("password", "code")}
@@ -161,9 +165,11 @@ def signature(visit: Visit, label: Phrase, path: str, document_hash: str) -> For
     async def sign(visit: Visit, form: Form, values: Record) -> Any:
         code = await visit.guest.fresh_code() if visit.guest else values.pop("code")
         confirmation = {"code": code, "document_hash": document_hash}
-        granted = await visit.api.call("POST", f"{REGISTRY}/confirmations", json=confirmation)
-        confirmed = visit.api_for(granted["access_token"])
-        return await visit.write("POST", path, confirmed, json=values)
+        granted = await visit.own_api.call("POST", f"{REGISTRY}/confirmations", json=confirmation)
+        token = granted["access_token"]
+        if visit.delegate:
+            token = await acting.exchange(visit, token, visit.party)
+        return await visit.write("POST", path, visit.api_for(token), json=values)
 
     # The hash is part of the form, so a document that has changed since cannot be signed unseen.
     return Form(

@@ -60,7 +60,11 @@ async def bids(visit: Visit) -> Blocks:
         yield Notice(_("The operator asks for a correction: {note}", **asked[-1]), "warning")
     if versions:
         yield verdict(versions[-1], bid["standing"])
-    if times["gate_opens"] <= visit.now < closes:
+    if versions and versions[-1]["steps"] is None:
+        yield Notice(_("Until bidding closes, only a delegate that may trade sees the prices."))
+        rows = visit.timed(day, versions[-1]["quantities"])
+        yield Table("bid", _("By period"), rows, "period start quantity", totals="quantity")
+    elif times["gate_opens"] <= visit.now < closes:
         count = await _counter(visit, day, side, trading["cap"])
         title = _("{side}: bidding closes in {time}", side=term(side), time=closes - visit.now)
         yield _grid(visit, day, path, versions[-1] if versions else None, title, trading, count)

@@ -35,6 +35,10 @@ def has_guarantees(visit: Visit) -> bool:
     return visit.rulebook.guarantees is not None
 
 
+def acts_for_itself(visit: Visit) -> bool:
+    return not visit.delegate
+
+
 def is_operator(visit: Visit) -> bool:
     return visit.actor == Actor.MARKET_OPERATOR
 

@@ -144,9 +144,9 @@ def _another_point(visit: Visit, day: date, added: list[str]) -> Form:
 
 
 async def _points_of(visit: Visit, group: Record, day: date) -> list[str]:
-    """The points on the edge of a balance group, of those that the visitor may see."""
+    """The points on the edge of a balance group."""
     inside = {group["brp"], *group["members"]}
-    points = await visit.api.items(f"{REGISTRY}/points", day=day)
+    points = await visit.api.items(f"{REGISTRY}/points", day=day, members=True)
     return [p["id"] for p in points if (p["from_party"] in inside) != (p["to_party"] in inside)]
 
 

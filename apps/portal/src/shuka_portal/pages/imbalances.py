@@ -100,9 +100,9 @@ def _trades(position: Record, number: int, group_sold: Decimal) -> list[Record]:
 
 
 async def _meters(visit: Visit, day: date, number: int, result: Record) -> list[Record]:
-    """A BRP may not read its members' meters, so theirs come as one remainder."""
+    """What a correction of the register has since taken out of the group is one remainder."""
     inside, rows = {result["brp"], *result["members"]}, []
-    for point in await visit.api.items(f"{REGISTRY}/points", day=day):
+    for point in await visit.api.items(f"{REGISTRY}/points", day=day, members=True):
         if (version := result["reading_versions"].get(point["id"])) is None:
             continue
         versions = await visit.api.items(f"{METERING}/points/{point['id']}/readings/{day}")

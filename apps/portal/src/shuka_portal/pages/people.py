@@ -8,7 +8,7 @@ from shuka_contracts.values import Actor, Power
 from shuka_portal.api import REGISTRY, Record
 from shuka_portal.language import _
 from shuka_portal.pages.access import shown_once
-from shuka_portal.pages.common import is_operator, one_of
+from shuka_portal.pages.common import acts_for_itself, is_operator, one_of
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks, Facts
 from shuka_portal.ui.fields import Field
@@ -22,7 +22,7 @@ _USERS, _CREDENTIALS = f"{REGISTRY}/users", f"{REGISTRY}/credentials"
 POWERS = field("powers").but(options=terms(Power))
 
 
-@page("/users", _("Users and systems"))
+@page("/users", _("Users and systems"), acts_for_itself)
 async def users(visit: Visit) -> Blocks:
     own: Record = {"actor": visit.actor, "participant": visit.party or None}
     holder: list[Field] = []

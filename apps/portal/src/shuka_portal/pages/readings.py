@@ -30,7 +30,7 @@ _CHANNELS = ("forward", "reverse")
 @page("/readings", _("Readings"))
 async def readings(visit: Visit) -> Blocks:
     day = visit.day(-1)
-    points = await visit.api.items(f"{REGISTRY}/points", day=day)
+    points = await visit.api.items(f"{REGISTRY}/points", day=day, members=True)
     names = {
         p["id"]: f"{p['id']} · {p['from_party'] or '…'} → {p['to_party'] or '…'}" for p in points
     }
@@ -59,7 +59,10 @@ async def readings(visit: Visit) -> Blocks:
         )
     if failed := await visit.api.items(f"{METERING}/points/{point}/failures/{day}"):
         yield failures_table(visit, failed)
-    if (visit.party or is_operator(visit)) and (not counting or None in counting["qualities"]):
+    is_own = any(
+        p["id"] == point and visit.party in (p["from_party"], p["to_party"]) for p in points
+    )
+    if (is_own or is_operator(visit)) and (not counting or None in counting["qualities"]):
         hint = _("The missing periods are estimated from like days, if the operator approves.")
         yield Actions([Form(_("Propose an estimate"), ESTIMATES, "reason", fixed=about, hint=hint)])
         yield typed_estimate(visit, day, about)

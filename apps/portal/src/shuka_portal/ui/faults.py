@@ -20,6 +20,8 @@ HEADLINES = {
     "key_invalid": _("This application key cannot be used."),
     "forbidden": _("You have no right to this."),
     "power_missing": _("Your user lacks the power to do this."),
+    "mandate_ended": _("The mandate has ended, so nothing was done. You no longer act for:"),
+    "same_person": _("This needs a second person."),
     "not_found": _("Not found."),
     "not_published": _("It is not published yet."),
     "field_missing": _("A value is missing."),

@@ -14,6 +14,8 @@ _LABELS: dict[Kind, dict[str, Phrase | str]] = {
         "participant": _("Participant"),
         "brp": _("Balance responsible party"),
         "member": _("Member"),
+        "principal": _("Principal"),
+        "delegate": _("Delegate"),
         "successor": _("Successor"),
         "seller": _("Seller"),
         "buyer": _("Buyer"),

@@ -75,6 +75,7 @@ STATES = {
     },
     "plain": {
         "not_sent": _("Not sent"),
+        "not_started": _("Not yet in force"),
         "not_open": _("Not yet open"),
         "closed": _("Closed"),
         "cancelled": _("Cancelled"),

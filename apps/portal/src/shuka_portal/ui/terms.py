@@ -33,6 +33,7 @@ _NAMES = {
     "other_source": _("Other source"),
     "flow_operator": _("Flow operator"),
     "self_generator": _("Self-generator"),
+    "read_only": _("Read only"),
     "administer": _("Administration"),
     "trade": _("Trading"),
     "meter": _("Metering"),

@@ -8,16 +8,18 @@ from typing import Annotated, Any
 from fastapi import Query
 from sqlalchemy import select
 
-from shuka_contracts.access import Authority, OwnerOrAuthority
+from shuka_contracts.access import Authority
+from shuka_contracts.brp_access import require_owner_or_brp
 from shuka_contracts.emergencies import read_emergencies
 from shuka_contracts.events.planning import DispatchInstructed, DispatchScheduled
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.trades import read_trades
-from shuka_contracts.values import Day, Id
+from shuka_contracts.values import AUTHORITIES, Day, Id
 from shuka_kit import facts
 from shuka_kit.faults import NotFound
+from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.service import job
@@ -65,11 +67,12 @@ async def list_schedules(
 async def read_schedule(
     day: Day,
     participant: Id,
-    _: OwnerOrAuthority,
+    caller: SignedIn,
     work: Reading,
     version: Annotated[int | None, Query(ge=1, le=10**6)] = None,
 ) -> DispatchScheduled:
-    """One party's schedule: by default the latest."""
+    """One party's schedule: by default the latest. Its BRP on that day reads it too."""
+    await require_owner_or_brp(work, caller, participant, day, AUTHORITIES)
     found = select(schedules).filter_by(day=day, version=version) if version else _of_day(day)
     row = await work.first(found.where(schedules.c.participant == participant))
     if row is None:

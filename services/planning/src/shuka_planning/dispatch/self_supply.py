@@ -4,11 +4,13 @@ from datetime import datetime
 
 from pydantic import Field
 
-from shuka_contracts.access import Authority, Owner, OwnerOrAuthority
+from shuka_contracts.access import Authority, Owner
+from shuka_contracts.brp_access import require_owner_or_brp
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
-from shuka_contracts.values import Day, Id, Input
+from shuka_contracts.values import AUTHORITIES, Day, Id, Input
 from shuka_kit.faults import NotFound, refuse
+from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_planning.dispatch.schedules import schedule_day
@@ -50,9 +52,10 @@ async def schedule_self_supply(
 
 @router.get("/days/{day}/self-supply/{participant}")
 async def read_self_supply(
-    day: Day, participant: Id, _: OwnerOrAuthority, work: Reading
+    day: Day, participant: Id, caller: SignedIn, work: Reading
 ) -> SelfSupply:
-    """A self-supplier's latest schedule for a day."""
+    """A self-supplier's latest schedule for a day. Its BRP on that day reads it too."""
+    await require_owner_or_brp(work, caller, participant, day, AUTHORITIES)
     row = await work.first(latest(self_supplies).filter_by(day=day, participant=participant))
     if row is None:
         raise NotFound.because("not_scheduled", f"{participant} sent no schedule for {day}", "§26")

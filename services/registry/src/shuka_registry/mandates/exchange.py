@@ -10,14 +10,12 @@ from sqlalchemy.dialects.postgresql import insert
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
 from shuka_kit.auth import Caller
-from shuka_kit.delegation import Delegation
+from shuka_kit.delegation import ACCESS_TOKEN, Delegation
 from shuka_kit.faults import Fault, Refusal, Unauthenticated, refuse
 from shuka_kit.work import Work
 from shuka_registry.keys import LAST_TOKEN_ENDS
 from shuka_registry.mandates.records import NOT_TAKEN_BACK, find
 from shuka_registry.tables import mandates, mandates_in_use
-
-ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token"
 
 
 async def presented(request: Request, token: str, token_type: str, principal: str) -> Caller:
