@@ -74,7 +74,6 @@ PART = Part(
         schedules.schedule_day,
         impossible.follow_card,
     ],
-    attention=[impossible.impossible_schedules],
     on_start=[check_codes],
-    attention=attention.SOURCES,
+    attention=[*attention.SOURCES, impossible.impossible_schedules],
 )
