@@ -61,8 +61,11 @@ async def test_the_story_of_a_guarantee(market):
     assert codes(too_much["faults"]) == ["guarantee_insufficient"]
     assert (await market.bid("THIN", "buy", "10@30", day=friday))["state"] == "accepted"
     warnings = await market.events("finance-guarantees", "guarantee.warning.raised")
-    # Once for the first hold, and once for the imbalance after the hold gave way.
-    assert [(each["participant"], each["kind"]) for each in warnings] == [("THIN", "cover_low")] * 2
+    assert [each["kind"] for each in warnings if each["participant"] == "THIN"] == [
+        *("cover_low", "cover_exhausted"),  # The first hold, which then gives way.
+        *("cover_low", "cover_exhausted", "cover_exceeded"),  # The imbalance.
+        "cover_exhausted",  # The last hold.
+    ]
 
 
 async def test_a_month_is_signed_invoiced_confirmed_and_paid(market):
@@ -260,7 +263,10 @@ async def test_a_default_is_paid_by_the_bank_as_far_as_the_guarantee_reaches(mar
     assert (account["limit"], account["debts"]) == ("0.00", "300.00")
     await billing_at(market, date(2027, 4, 22))
     warnings = await market.events("finance-guarantees", "guarantee.warning.raised")
-    assert [each["kind"] for each in warnings] == ["cover_low", "expiring", "expired"]
+    assert [each["kind"] for each in warnings] == [
+        *("cover_low", "cover_exhausted", "cover_exceeded"),  # The last with the VAT.
+        *("expiring", "in_default", "expired"),
+    ]
     await market.pay("THIN", "BALANCE", "300")
     assert (await post(market, None, f"{path}/release"))["released_at"]
     assert (await invoice(market, "BALANCE-000001"))["state"] == "paid"

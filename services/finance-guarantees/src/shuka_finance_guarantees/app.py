@@ -20,6 +20,8 @@ from shuka_finance_guarantees import (
     tables,
 )
 from shuka_finance_guarantees.billing import acts, corrections, invoices, issuing, months, warnings
+from shuka_finance_guarantees.credit import cover_items, debtor_calls, default_items, ranking
+from shuka_finance_guarantees.credit.warnings import review_credit
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 
@@ -29,9 +31,11 @@ SERVICE = Service(
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
     routers=[
         accounts.router,
+        ranking.router,
         day_accounts.router,
         guarantees.router,
         calls.router,
+        debtor_calls.router,
         call_answers.router,
         months.router,
         warnings.router,
@@ -66,6 +70,7 @@ SERVICE = Service(
     jobs=[
         guarantees.announce_limits,
         guarantees.warn_of_expiry,
+        review_credit,
         months.close_month,
         warnings.warn_ahead,
         acts.SIGNING.silence,
@@ -76,6 +81,12 @@ SERVICE = Service(
         corrections.follow_regime,
     ],
     on_start=[months.open_first_month],
-    attention=[STUCK_WORK],
+    attention=[
+        STUCK_WORK,
+        cover_items.cover_at_risk,
+        default_items.overdue_invoices,
+        default_items.open_calls,
+        default_items.guarantees_to_renew,
+    ],
     power=Power.SETTLE,
 )

@@ -1,9 +1,10 @@
 """Where calls on guarantees stand: their states, and what each can be paid today (§197, 208)."""
 
 from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from pydantic import Field
@@ -14,17 +15,19 @@ from shuka_contracts.events.corrections import Remedy
 from shuka_contracts.events.finance_guarantees import GuaranteeCallChanged
 from shuka_contracts.reference import read_calendar
 from shuka_contracts.rulebooks import Rulebook
+from shuka_contracts.units import ZERO
 from shuka_contracts.values import Actor, Input, Money, Segment
 from shuka_finance_guarantees import cover, guarantees, ledger
 from shuka_finance_guarantees.billing import corrections
 from shuka_finance_guarantees.billing.invoices import OWED
 from shuka_finance_guarantees.guarantees import OPEN_CALL
-from shuka_finance_guarantees.rules.calls import Claim, Shares, share_out
+from shuka_finance_guarantees.rules.calls import ALREADY_CALLED, Claim, Shares, share_out
 from shuka_finance_guarantees.rules.holds import Hold, State
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.rules.special_account import BANK_DAYS
 from shuka_finance_guarantees.tables import calls, holds, invoices
 from shuka_kit.faults import Conflict, NotFound
+from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Wait, Workflow
 
@@ -38,6 +41,7 @@ async def _answer_by(work: Work, case: Case) -> datetime:
 _OPERATOR = [Actor.MARKET_OPERATOR]
 # A paid call's share grows if another call falls away.
 _LIVE, _ANSWERED = [*OPEN_CALL, "paid"], ["partly_paid", "paid", "refused", "withdrawn"]
+_WITH_INVOICES = calls.outerjoin(invoices, invoices.c.number == calls.c.invoice)
 CALLING = Workflow(
     "call",
     "§197",
@@ -56,6 +60,19 @@ CALLING = Workflow(
 class Call(GuaranteeCallChanged):
     share: Money
     """What the bank is to pay now. It changes as calls on the same guarantees come and go."""
+
+
+class Claimed(NamedTuple):
+    """A call that is not made yet, with what sharing reads of a stored one."""
+
+    id: UUID
+    invoice: str
+    made_at: datetime
+    claimed: Decimal
+    owed: Decimal
+    paid: Decimal = ZERO
+    state: str = "made"
+    contract: None = None
 
 
 class OfVersion(Input):
@@ -78,7 +95,7 @@ async def find(work: Work, call: UUID, version: int | None) -> Any:
 async def require_no_open_call(work: Work, invoice: str, contract: UUID | None) -> None:
     same = select(calls).filter_by(invoice=invoice, contract=contract)
     if await work.first(same.where(calls.c.state.in_(OPEN_CALL))):
-        raise Conflict.because("already_called", "A call for it awaits the bank", "§197")
+        raise Conflict(ALREADY_CALLED)
 
 
 async def review_debts(work: Work, guarantor: str) -> None:
@@ -88,24 +105,69 @@ async def review_debts(work: Work, guarantor: str) -> None:
     await corrections.review(work, {(row.debtor, row.creditor) for row in await work.rows(unmet)})
 
 
-async def shares(work: Work, guarantor: str) -> Shares:
-    day_of = work.use(Rulebook).day_of
-    own = select(calls, func.greatest(OWED, 0).label("owed")).where(calls.c.guarantor == guarantor)
-    own = own.outerjoin(invoices, invoices.c.number == calls.c.invoice)
-    rows = await work.rows(own.order_by(calls.c.state.in_(OPEN_CALL), calls.c.made_at, calls.c.id))
+async def shares(work: Work, guarantor: str, planned: Sequence[Claimed] = ()) -> Shares:
+    """With `planned`, as they would be if those calls were made too."""
+    return await _shares(work, {guarantor: [*await _read(work, [guarantor]), *planned]})
+
+
+async def shares_of(work: Work, guarantors: Collection[str]) -> Shares:
+    return await _shares(work, _by_guarantor(await _read(work, guarantors)))
+
+
+async def awaiting_bank(
+    work: Work, guarantors: Collection[str] | None = None
+) -> list[tuple[Any, Decimal]]:
+    """The open calls, and the paid ones whose share has grown, each with its share."""
+    is_unmet = (calls.c.paid < calls.c.claimed) & (func.coalesce(OWED, 1) > 0)
+    unsettled = select(calls.c.guarantor).select_from(_WITH_INVOICES).distinct()
+    unsettled = unsettled.where(calls.c.state.in_(OPEN_CALL) | (calls.c.state == "paid") & is_unmet)
+    if guarantors is not None:
+        unsettled = unsettled.where(one_of(calls.c.guarantor, guarantors))
+    if not (parties := [row.guarantor for row in await work.rows(unsettled)]):
+        return []
+    rows = await _read(work, parties)
+    of_all = await _shares(work, _by_guarantor(rows))
+    found = ((row, total(of_all.get(row.id, {}).values())) for row in rows)
+    return [(row, share) for row, share in found if share or row.state in OPEN_CALL]
+
+
+async def _read(work: Work, guarantors: Collection[str]) -> Sequence[Any]:
+    own = select(calls, func.greatest(OWED, 0).label("owed")).select_from(_WITH_INVOICES)
+    own = own.where(one_of(calls.c.guarantor, guarantors))
+    return await work.rows(own.order_by(calls.c.state.in_(OPEN_CALL), calls.c.made_at, calls.c.id))
+
+
+def _by_guarantor(rows: Sequence[Any]) -> dict[str, list[Any]]:
+    found = defaultdict(list)
+    for row in rows:
+        found[row.guarantor].append(row)
+    return found
+
+
+async def _shares(work: Work, made: Mapping[str, Sequence[Any]]) -> Shares:
+    rulebook = work.use(Rulebook)
+    live = [row.made_at for rows in made.values() for row in rows if row.state in _LIVE]
+    if not live:
+        return {}
+    lodged = defaultdict(list)
+    for each in await guarantees.drawable_of(work, made, rulebook.day_of(min(live))):
+        lodged[each.participant].append(each)
+    found: Shares = {}
+    for guarantor, rows in made.items():
+        found |= _share(rulebook, rows, lodged[guarantor])
+    return found
+
+
+def _share(rulebook: Rulebook, rows: Sequence[Any], lodged: Sequence[Any]) -> Shares:
     # An invoice that was called twice is one debt, for which its open or last call stands.
     received: defaultdict[object, Decimal] = defaultdict(Decimal)
     for row in rows:
         received[row.invoice or row.id] += row.paid
     debts = {row.invoice or row.id: row for row in rows if row.state in _LIVE}
-    if not debts:
-        return {}
-    since = min(day_of(row.made_at) for row in debts.values())
-    lodged = await guarantees.drawable(work, guarantor, since)
     claims = {}
     for debt, row in debts.items():
         if row.state in OPEN_CALL:
-            usable = {each.id for each in lodged if each.valid_to >= day_of(row.made_at)}
+            usable = {each.id for each in lodged if each.valid_to >= rulebook.day_of(row.made_at)}
         else:
             usable = {UUID(draw["guarantee"]) for draw in row.draws}
         unpaid = row.claimed - row.paid
@@ -120,12 +182,17 @@ def with_share(call: GuaranteeCallChanged, of_all: Shares) -> Call:
 
 
 async def save(work: Work, **fields: Any) -> Call:
+    event = await store(work, **fields)
+    return with_share(event, await shares(work, event.guarantor))
+
+
+async def store(work: Work, **fields: Any) -> GuaranteeCallChanged:
     event = GuaranteeCallChanged.model_validate(fields)
     await work.upsert(calls, dict(event) | {"draws": fields["draws"]})
     work.emit(event)
     if event.contract:
         await _hold(work, event)
-    return with_share(event, await shares(work, event.guarantor))
+    return event
 
 
 async def _hold(work: Work, call: GuaranteeCallChanged) -> None:

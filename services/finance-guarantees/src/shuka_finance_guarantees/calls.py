@@ -1,5 +1,6 @@
 """Defaults: calling a guarantee for an overdue invoice or an unpaid contract (§195, 197, 208)."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from uuid import UUID, uuid4
 
@@ -21,6 +22,7 @@ from shuka_finance_guarantees.access import require, visible
 from shuka_finance_guarantees.billing import corrections, invoices
 from shuka_finance_guarantees.call_book import CALLING, Call, OfVersion
 from shuka_finance_guarantees.guarantees import OPEN_CALL
+from shuka_finance_guarantees.rules.calls import NO_GUARANTEE, NOT_A_PLEDGEE
 from shuka_finance_guarantees.rules.special_account import is_pledgee
 from shuka_finance_guarantees.tables import calls
 from shuka_kit import facts, tables
@@ -117,11 +119,8 @@ async def list_calls(caller: SignedIn, work: Reading, paging: Paged) -> Page[Cal
     own = select(calls).where(visible(caller, calls.c.debtor, calls.c.creditor, calls.c.guarantor))
     order = [calls.c.made_at, calls.c.id]
     page = await paging.query(work, own, order, GuaranteeCallChanged.model_validate)
-    shares = {
-        guarantor: await call_book.shares(work, guarantor)
-        for guarantor in {each.guarantor for each in page.items}
-    }
-    items = [call_book.with_share(each, shares[each.guarantor]) for each in page.items]
+    shares = await call_book.shares_of(work, {each.guarantor for each in page.items})
+    items = [call_book.with_share(each, shares) for each in page.items]
     return Page(items=items, next=page.next)
 
 
@@ -137,9 +136,25 @@ async def _make(
     await call_book.require_no_open_call(work, invoice, contract)
     today = work.use(Rulebook).day_of(work.now)
     if not await guarantees.drawable(work, parties["guarantor"], today):
-        raise Conflict.because("no_guarantee", "No valid guarantee is left to call", "§197")
+        raise Conflict(NO_GUARANTEE)
+    made = await open_call(
+        work, parties, claimed, invoice=invoice, contract=contract, reason=reason
+    )
+    return call_book.with_share(made, await call_book.shares(work, made.guarantor))
+
+
+async def open_call(
+    work: Work,
+    parties: dict[str, str],
+    claimed: Decimal,
+    *,
+    invoice: str = "",
+    contract: UUID | None = None,
+    reason: str | None = None,
+) -> GuaranteeCallChanged:
+    """Under the ledger's lock, once it is known that the call may be made."""
     case = await CALLING.open(work, str(uuid4()), "made", parties)
-    return await call_book.save(
+    return await call_book.store(
         work,
         **parties,
         id=case.id,
@@ -166,10 +181,21 @@ async def _guarantor(work: Work, caller: Caller, invoice: SettlementInvoiceChang
         require(caller, [], _OPERATOR)
         return guarantor
     require(caller, [invoice.issuer], _OPERATOR)
-    if guarantor != invoice.payer or not is_pledgee(register, invoice.issuer, today):
-        message = "This guarantee answers only for the guaranteed supplier's debts to its pledgees"
-        raise Forbidden.because("not_a_pledgee", message, "§208")
+    if not (await answers_for(work))(guarantor, invoice.payer, invoice.issuer):
+        raise Forbidden(NOT_A_PLEDGEE)
     return guarantor
+
+
+async def answers_for(work: Work) -> Callable[[str, str, str], bool]:
+    """The test of whether a guarantor's guarantee secures a debtor's debt to a creditor (§208)."""
+    register, today = await REGISTER.read(work), work.use(Rulebook).day_of(work.now)
+
+    def answers(guarantor: str, debtor: str, creditor: str) -> bool:
+        if not cover.is_exempt(work, register, guarantor):
+            return True
+        return guarantor == debtor and is_pledgee(register, creditor, today)
+
+    return answers
 
 
 async def _registered(work: Work, contract: UUID) -> ContractRegistered:

@@ -2,16 +2,13 @@
 
 from collections.abc import AsyncIterator, Collection, Iterable
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from sqlalchemy import func, select, text
 
-from shuka_contracts.events.finance_guarantees import (
-    Blocked,
-    GuaranteeLimitChanged,
-    GuaranteeWarningRaised,
-)
+from shuka_contracts.events.finance_guarantees import Blocked, GuaranteeLimitChanged
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
@@ -22,6 +19,7 @@ from shuka_finance_guarantees.tables import accounts, guarantees, holds
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
+REVIEW = "credit.review"
 UNRELEASED = guarantees.c.released_at.is_(None)
 _LOCK = text(
     """
@@ -46,7 +44,7 @@ async def read_exposure(work: Work, parties: Iterable[str], days: Collection[dat
     exposure = Exposure(register)
     lodged = select(guarantees).where(one_of(guarantees.c.participant, everyone), UNRELEASED)
     for row in await work.rows(lodged):
-        guarantee = Guarantee(row.amount - row.drawn, row.valid_from, row.valid_to)
+        guarantee = Guarantee(row.amount - row.drawn, row.valid_from, row.valid_to, row.id)
         exposure.guarantees[row.participant].append(guarantee)
     held = (
         select(holds.c.guarantor, func.sum(holds.c.amount))
@@ -91,12 +89,15 @@ async def changing(
                 )
             )
             was = Cover(*(Decimal(before[name]) for name in figures))
-            if cover.is_low and not was.is_low and not is_exempt(work, register, party):
-                message = f"Only {max(cover.free, ZERO)} of your limit of {cover.limit} is free"
-                work.emit(
-                    GuaranteeWarningRaised(participant=party, kind="cover_low", message=message)
-                )
+            # Bids come in crowds, and most holds change no warning.
+            if _steps(cover) != _steps(was) or replace(was, held=cover.held) != cover:
+                review_later(work)
     await work.upsert(accounts, *changed)
+
+
+def review_later(work: Work) -> None:
+    """Look for warnings to give. The job goes by its name, because it imports this module."""
+    work.schedule(work.runtime.jobs[REVIEW], "all")
 
 
 def blocked(work: Work, exposure: Exposure, party: str, day: date) -> Blocked:
@@ -110,6 +111,10 @@ def is_exempt(work: Work, register: Register, party: str) -> bool:
     return bool(
         rules and timeline and timeline.nearest(next_delivery_day(work)).role in rules.exempt
     )
+
+
+def _steps(cover: Cover) -> tuple[bool, bool, bool]:
+    return cover.is_low, cover.exhausted, cover.free < 0
 
 
 def _with_brps(register: Register, parties: Iterable[str], days: Collection[date]) -> set[str]:

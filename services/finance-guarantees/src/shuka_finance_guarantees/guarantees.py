@@ -1,6 +1,6 @@
 """A bank guarantee's life: lodged, amended, corrected, drawn on, expired or released (§196-199)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -30,6 +30,7 @@ from shuka_kit.faults import Conflict, Fault, NotFound, refuse
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.service import job
+from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
 router = new_router("Guarantees")
@@ -235,8 +236,12 @@ async def warn_of_expiry(work: Work, guarantee: UUID) -> None:
 
 async def drawable(work: Work, party: str, since: date) -> Sequence[Any]:
     """Those with money left that were valid on a day from `since` to today, by their last day."""
+    return await drawable_of(work, [party], since)
+
+
+async def drawable_of(work: Work, parties: Collection[str], since: date) -> Sequence[Any]:
     today = work.use(Rulebook).day_of(work.now)
-    valid = select(guarantees).filter_by(participant=party)
+    valid = select(guarantees).where(one_of(guarantees.c.participant, parties))
     valid = valid.where(guarantees.c.valid_from <= today, guarantees.c.valid_to >= since)
     valid = valid.where(cover.UNRELEASED, guarantees.c.drawn < guarantees.c.amount)
     order = guarantees.c.valid_to, guarantees.c.lodged_at, guarantees.c.id
@@ -275,6 +280,7 @@ async def _change(work: Work, guarantee: UUID, **values: Any) -> GuaranteeChange
 
 
 def _watch(work: Work, guarantee: GuaranteeChanged) -> None:
+    cover.review_later(work)
     rulebook = work.use(Rulebook)
     # The announced limit is the next delivery day's, so it changes a day ahead.
     for day in (guarantee.valid_from - ONE_DAY, guarantee.valid_to):

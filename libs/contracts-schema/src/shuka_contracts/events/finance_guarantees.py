@@ -16,6 +16,16 @@ OPERATORS = (Actor.MARKET_OPERATOR, Actor.SYSTEM_OPERATOR)
 
 Blocked = Literal["nothing", "buying", "buying_and_selling"]
 """Which of a party's new and larger bids are refused as `guarantee_exhausted` (§200)."""
+WarningKind = Literal[
+    "cover_low",
+    "cover_exhausted",
+    "cover_exceeded",
+    "uncovered",
+    "in_default",
+    "ends_before_due",
+    "expiring",
+    "expired",
+]
 
 
 class GuaranteeHoldDecided(Message):
@@ -113,13 +123,15 @@ class GuaranteeChanged(AccountEvent):
 
 
 class GuaranteeWarningRaised(AccountEvent):
-    """A guarantor should act before it is blocked."""
+    """A party has come a step nearer to default, or its guarantee is ending."""
 
     topic = "guarantee.warning.raised"
 
-    kind: Literal["cover_low", "expiring", "expired"]
+    kind: WarningKind
     message: str
     guarantee: UUID | None = None
+    amount: Money | None = None
+    """The sum that is in excess, uncovered or overdue. The warning comes again as it grows."""
 
 
 class GuaranteeCallChanged(MoneyEvent):

@@ -12,7 +12,7 @@ from shuka_contracts.events.finance_guarantees import (
 )
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Id, Month
-from shuka_finance_guarantees import ledger
+from shuka_finance_guarantees import cover, ledger
 from shuka_finance_guarantees.access import require, visible
 from shuka_finance_guarantees.billing import documents, printing
 from shuka_finance_guarantees.billing.documents import Signature
@@ -125,6 +125,8 @@ async def change(
     changed = [_standing(work, row) for row in await work.rows(update.returning(invoices))]
     for event in changed:
         work.emit(event)
+    if changed:
+        cover.review_later(work)
     if "outstanding" in values:
         ledger.review_later(work, {each.payer for each in changed})
     return changed

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from shuka_contracts import pro_rata
 from shuka_contracts.units import from_units, to_units
+from shuka_kit.faults import Fault
 
 Shares = dict[UUID, dict[UUID, Decimal]]
 """By call, what it gets of each guarantee."""
@@ -19,6 +20,24 @@ class Claim:
     """What banks have paid of this debt so far."""
     guarantees: Collection[UUID]
     """Those that it may draw on."""
+
+
+ALREADY_CALLED = Fault("already_called", "A call for it awaits the bank", "§197")
+NO_GUARANTEE = Fault("no_guarantee", "No valid guarantee is left to call", "§197")
+NOT_A_PLEDGEE = Fault(
+    "not_a_pledgee",
+    "This guarantee answers only for the guaranteed supplier's debts to its pledgees",
+    "§208",
+)
+
+
+def obstacle(*, is_called: bool, is_secured: bool, has_cover: bool) -> Fault | None:
+    """Why a guarantee cannot be called for an overdue invoice."""
+    if is_called:
+        return ALREADY_CALLED
+    if not is_secured:
+        return NOT_A_PLEDGEE
+    return None if has_cover else NO_GUARANTEE
 
 
 def share_out(left: Mapping[UUID, Decimal], claims: Mapping[UUID, Claim]) -> Shares:

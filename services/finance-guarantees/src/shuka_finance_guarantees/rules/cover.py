@@ -1,10 +1,11 @@
 """How much of a guarantee is free, and whether a purchase fits in it (§195-201)."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
+from uuid import UUID
 
 from shuka_contracts.events.finance_guarantees import Blocked
 from shuka_contracts.register import Register
@@ -22,6 +23,14 @@ class Guarantee:
     amount: Decimal
     valid_from: date
     valid_to: date
+    id: UUID | None = None
+
+
+def limit_on(guarantees: Iterable[Guarantee], day: date) -> Decimal:
+    """§199: the guarantees valid on a delivery day add up."""
+    return sum(
+        (each.amount for each in guarantees if each.valid_from <= day <= each.valid_to), ZERO
+    )
 
 
 @dataclass(frozen=True)
@@ -31,13 +40,17 @@ class Cover:
     debts: Decimal
 
     @property
+    def used(self) -> Decimal:
+        return self.held + self.debts
+
+    @property
     def free(self) -> Decimal:
-        return self.limit - self.held - self.debts
+        return self.limit - self.used
 
     @property
     def exhausted(self) -> bool:
         """§200"""
-        return self.held + self.debts > 0 and self.free <= 0
+        return self.used > 0 and self.free <= 0
 
     @property
     def is_low(self) -> bool:
@@ -56,9 +69,7 @@ class Exposure:
     """By debtor."""
 
     def limit(self, party: str, day: date) -> Decimal:
-        """§199: the guarantees valid on a delivery day add up."""
-        own = self.guarantees[party]
-        return sum((each.amount for each in own if each.valid_from <= day <= each.valid_to), ZERO)
+        return limit_on(self.guarantees[party], day)
 
     def has_lodged(self, party: str, day: date) -> bool:
         return any(each.valid_from <= day for each in self.guarantees[party])
@@ -67,11 +78,14 @@ class Exposure:
         """§51.3: a member with no guarantee of its own draws on its BRP's."""
         return party if self.limit(party, day) else self.register.brp_of(party, day)
 
+    def debtors(self, party: str, day: date) -> list[str]:
+        """A party, and the members that draw on its guarantee."""
+        members = self.register.members_of(party, day)
+        return [party, *(each for each in members if self.guarantor(each, day) == party)]
+
     def cover(self, party: str, day: date) -> Cover:
         """A party's own cover, less the debts of the members that draw on it."""
-        members = self.register.members_of(party, day)
-        debtors = [party, *(each for each in members if self.guarantor(each, day) == party)]
-        debts = sum((self.debts[each] for each in debtors), ZERO)
+        debts = sum((self.debts[each] for each in self.debtors(party, day)), ZERO)
         return Cover(self.limit(party, day), self.held[party], debts)
 
     def blocked(self, party: str, day: date) -> Blocked:

@@ -1,0 +1,1 @@
+"""Credit risk: who is near default, the warnings, and what each party must do about it."""
