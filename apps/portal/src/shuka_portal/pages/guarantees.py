@@ -7,6 +7,7 @@ from shuka_contracts.values import Segment
 from shuka_portal.api import FINANCE, Record
 from shuka_portal.language import _
 from shuka_portal.pages.common import has_guarantees, is_operator, whose
+from shuka_portal.pages.credit import outlook
 from shuka_portal.serving import page, redirect
 from shuka_portal.ui.blocks import Blocks, Figures, Link, Notice
 from shuka_portal.ui.forms import Form
@@ -55,6 +56,8 @@ async def guarantee(visit: Visit) -> Blocks:
     for notice in cover_notices(account):
         yield notice
     yield Figures(account, "limit held debts free")
+    for block in outlook(visit, await visit.api.get(f"{path}/risk")):
+        yield block
 
     def changes(lodged: Record) -> Iterator[Form]:
         this = f"{_GUARANTEES}/{lodged['id']}"

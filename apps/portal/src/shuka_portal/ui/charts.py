@@ -77,6 +77,44 @@ class Chart(Block):
         return max(map(abs, self.y.ticks)) >= 10**6
 
 
+@dataclass(frozen=True)
+class Bar:
+    name: str
+    value: Decimal
+    width: float
+    state: str
+
+
+@dataclass
+class Ranking(Block):
+    """Bars that run across, so that each has room for its name."""
+
+    macro = "ranking"
+    title: Phrase
+    measure: Field
+    bars: Sequence[Bar]
+    limit: float
+    """Where a line is drawn through them."""
+
+
+def ranking_chart(
+    title: Phrase, records: Sequence[Record], shown: Fields, *, limit: Decimal
+) -> Ranking:
+    """`shown` is a bar's name, its value, and the state that colours it.
+
+    A bar stops at three times the limit, so that one far beyond it leaves the others readable.
+    """
+    name, measure, state = fields(shown)
+    values = measure.column([record[measure.key] for record in records])
+    longest = min(max([limit, *values]), 3 * limit)
+    x = Scale([Decimal(0), longest])
+    bars = [
+        Bar(record[name.key], value, x.across(min(value, longest)), record[state.key])
+        for record, value in zip(records, values, strict=True)
+    ]
+    return Ranking(title, measure, bars, x.across(limit))
+
+
 def series_chart(
     title: Phrase | str,
     records: Sequence[Record],
