@@ -37,6 +37,7 @@ BODIES = {
     "POST /calculations": example(),
     "PUT /applications/{case}": membership.form(),
     "POST /applications/{case}/documents": b"%PDF-1.7",
+    "POST /bank-statements": b"date,amount\n2027-03-10,1",
     "POST /uploads/bids": b"day,participant,side,period,price,quantity\n2027-03-22,NORTH,buy,1,9,1",
     "POST /uploads/contracts": b"day,seller,buyer,period,quantity\n2027-03-22,HYDRO,NORTH,1,1",
 }

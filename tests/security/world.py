@@ -230,7 +230,11 @@ async def _money(market):
     reversal = {"payer": "NORTH", "reference": reference, "reason": "A slip"}
     await money.post(market, "HYDRO", "/payments/reversals", reversal)
     payment = paid | {"payer": "NORTH", "payee": "HYDRO"}
+    statement = await money.upload(market, "HYDRO", f"date,amount,payer\n{DAY},7,Somebody")
+    await money.confirm(market, "HYDRO", statement)
     return {
+        "statement": statement,
+        "line": 1,
         "report": await money.post(market, "NORTH", "/payments/reports", payment),
         "adjustment": await adjust(market, "NORTH", "HYDRO", "1"),
     }

@@ -57,6 +57,18 @@ async def pay(market, payer, payee, amount, number, reference, day=ACT_DAY):
     )
 
 
+async def upload(market, party, content, **query):
+    """A bank statement's preview."""
+    session = await market.party(party) if party else market.operator
+    content = content.encode() if isinstance(content, str) else content
+    return await session.call("POST", f"{FINANCE}/bank-statements", content=content, params=query)
+
+
+async def confirm(market, party, preview):
+    path = f"/bank-statements/{preview['id']}/confirmation"
+    return await post(market, party, path, {"hash": preview["hash"]})
+
+
 async def billing_at(market, day, clock="00:00"):
     """Step finance alone through its deadlines, which spares the others weeks of trading days."""
     finance, to = "finance-guarantees", instant(day, clock)

@@ -14,6 +14,7 @@ from shuka_finance_guarantees import (
     day_accounts,
     funds,
     guarantees,
+    payment_items,
     payment_reports,
     payments,
     special_account,
@@ -22,6 +23,8 @@ from shuka_finance_guarantees import (
 from shuka_finance_guarantees.billing import acts, corrections, invoices, issuing, months, warnings
 from shuka_finance_guarantees.credit import cover_items, debtor_calls, default_items, ranking
 from shuka_finance_guarantees.credit.warnings import review_credit
+from shuka_finance_guarantees.statements import lines as statement_lines
+from shuka_finance_guarantees.statements import uploads as statement_uploads
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 
@@ -43,6 +46,8 @@ SERVICE = Service(
         invoices.router,
         payments.router,
         payment_reports.router,
+        statement_uploads.router,
+        statement_lines.router,
         funds.router,
         adjustments.router,
         special_account.router,
@@ -83,6 +88,7 @@ SERVICE = Service(
     on_start=[months.open_first_month],
     attention=[
         STUCK_WORK,
+        *payment_items.SOURCES,
         cover_items.cover_at_risk,
         default_items.overdue_invoices,
         default_items.open_calls,

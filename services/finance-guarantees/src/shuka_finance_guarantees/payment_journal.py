@@ -20,6 +20,7 @@ from shuka_contracts.values import Actor, Day, Id, Input, Money, Text
 from shuka_finance_guarantees import bank_journal, special_account
 from shuka_finance_guarantees.billing import settling
 from shuka_finance_guarantees.rules import payments as rules
+from shuka_finance_guarantees.statements import links
 from shuka_finance_guarantees.tables import invoices, months, payments, unapplied
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, refuse
@@ -100,8 +101,8 @@ async def check(work: Work, payment: Payment, caller: Caller) -> None:
     refuse([*faults, *wrong_day])
 
 
-async def record(work: Work, payment: Payment, by: Caller, call: UUID | None = None) -> None:
-    """`call` says that a bank paid under a guarantee."""
+async def record(work: Work, payment: Payment, by: Caller, call: UUID | None = None) -> Money:
+    """Returns the part that is held. `call` says that a bank paid under a guarantee."""
     payer, payee, reference = payment.payer, payment.payee, payment.reference
     last = await bank_journal.latest(work, payments, payer=payer, reference=reference)
     version = bank_journal.next_version(last)
@@ -118,6 +119,15 @@ async def record(work: Work, payment: Payment, by: Caller, call: UUID | None = N
             work, payer, payee, reference, day=payment.day, amount=share, invoice=number
         )
     await _announce(work, payment, version=version, held=held)
+    return held
+
+
+async def record_typed(work: Work, payment: Payment, by: Caller) -> None:
+    """Record what a person tells of, and close the statement's line that was waiting for it."""
+    await record(work, payment, by)
+    await links.close_line(
+        work, payment.payer, payment.payee, payment.reference, payment.day, payment.amount
+    )
 
 
 async def reverse(work: Work, last: Any, asked: bank_journal.Reversal, by: Caller) -> None:
@@ -127,6 +137,7 @@ async def reverse(work: Work, last: Any, asked: bank_journal.Reversal, by: Calle
     own = select(unapplied).filter_by(payer=last.payer, payee=last.payee, reference=last.reference)
     funds = await work.rows(own.where(unapplied.c.reason != Unapplied.CREDIT))
     held = await settling.take_back(work, funds, last.day, asked.reason) if funds else ZERO
+    await links.reopen_line(work, last.payer, last.reference, asked.reason)
     negated = Payment.model_validate(last).model_copy(update={"amount": -last.amount})
     await _announce(work, negated, version=row["version"], held=ZERO - held, reversed=True)
     before = {name: row[name] for name in ("payer", "payee", "day")} | {"amount": last.amount}

@@ -84,7 +84,7 @@ async def confirm_payment_report(report: UUID, caller: SignedIn, work: Writing) 
     row = await _move(work, report, "confirm", caller)
     payment = Payment.model_validate(row)
     if not await payment_journal.is_recorded(work, payment):
-        await payment_journal.record(work, payment, caller)
+        await payment_journal.record_typed(work, payment, caller)
     return PaymentReport.model_validate(row)
 
 

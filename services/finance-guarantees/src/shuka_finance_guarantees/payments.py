@@ -61,7 +61,7 @@ async def report_payment(
         reply.status_code = 200
         return body
     await payment_journal.check(work, body, caller)
-    await payment_journal.record(work, body, caller)
+    await payment_journal.record_typed(work, body, caller)
     await payment_reports.follow(work, body, "confirm")
     return body
 

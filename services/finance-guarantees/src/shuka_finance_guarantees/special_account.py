@@ -68,6 +68,10 @@ async def read_special_account(
     participant: Id, _: OwnerOrOverseer, work: Reading
 ) -> SpecialAccount:
     """The account today, and whether its guarantee is large enough (§202)."""
+    return await standing(work, participant)
+
+
+async def standing(work: Work, participant: str) -> SpecialAccount:
     today = await _today(work, participant)
     last_year = entries.c.day.between(date(today.year - 1, 1, 1), date(today.year - 1, 12, 31))
     count = func.count(distinct(func.extract("month", entries.c.day)))

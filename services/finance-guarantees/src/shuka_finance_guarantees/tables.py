@@ -219,6 +219,47 @@ payment_reports = Table(
     Column("note", Text),
 )
 
+# A file from a bank. `owner` sent it, and `payee` is whose account it is, if that was given.
+bank_statements = Table(
+    "bank_statements",
+    metadata,
+    key("id", Uuid),
+    required("owner", Text, index=True),
+    Column("payee", Text),
+    required("name", Text),
+    required("format", Text),
+    required("digest", Text),
+    required("notes", JSONB),
+    required("state", Text),
+    required("uploaded_at", Instant),
+    required("due_at", Instant),
+    Column("confirmed_hash", Text),
+    Column("note", Text),
+)
+
+# What is made of a transfer is stored once its statement is confirmed. Until then it has no state.
+statement_lines = Table(
+    "statement_lines",
+    metadata,
+    key("id", BigInteger, Identity()),
+    required("statement", Uuid),
+    required("line", Integer),
+    required("day", Date, index=True),
+    required("amount", Amount),
+    required("transfer", JSONB),
+    Column("state", Text),
+    Column("basis", Text),
+    Column("payer", Text),
+    Column("payee", Text),
+    required("invoices", JSONB, server_default="[]"),
+    Column("payment", Text),
+    required("excess", Amount, server_default="0"),
+    Column("note", Text),
+    UniqueConstraint("statement", "line"),
+    Index(None, "payer", "payment"),
+    Index("statement_lines_open_ix", "statement", postgresql_where=text("state = 'unmatched'")),
+)
+
 # Funds: money paid or credited. `amount` is what no invoice has taken yet.
 unapplied = Table(
     "unapplied",

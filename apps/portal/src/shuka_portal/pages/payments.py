@@ -62,15 +62,20 @@ async def payments(visit: Visit) -> Blocks:
     others = {key: name for key, name in holders.items() if key != visit.party}
     payer, payee = (field(key).but(options=others) for key in ("payer", "payee"))
     invoices = field("invoices?").but(hint=_("Numbers, with commas between. None: on account."))
-    if visit.party:
-        yield _record(visit, [payer, invoices], {"payee": visit.party}, half=True)
-        yield _report(visit, [payee, invoices], {"payer": visit.party}, half=True)
-    elif is_operator(visit):
+    if is_operator(visit):
         yield _record(visit, [payer, payee, invoices], {})
+    else:
+        yield _record(visit, [payer, invoices], {"payee": _account(visit)}, half=True)
+        yield _report(visit, [payee, invoices], {"payer": _account(visit)}, half=True)
+
+
+def _account(visit: Visit) -> str | None:
+    """The name that the visitor pays and is paid under."""
+    return visit.party or visit.actor
 
 
 def _collects(visit: Visit, payee: str) -> bool:
-    return is_operator(visit) or visit.party == payee
+    return is_operator(visit) or _account(visit) == payee
 
 
 async def _listed(visit: Visit, path: str = "") -> list[Record]:
@@ -90,7 +95,7 @@ def _reports(visit: Visit, reports: list[Record]) -> Table:
             yield Form(_("Confirm"), f"{path}/confirmation")
             if state == "reported":
                 yield Form(_("Decline"), f"{path}/refusal", "reason", grave=True)
-        if visit.party == report["payer"] and state in ("reported", "declined"):
+        if _account(visit) == report["payer"] and state in ("reported", "declined"):
             yield Form(_("Withdraw"), f"{path}/withdrawal", "reason", grave=True)
 
     title, empty = _("Reported by payers"), _("Every report is confirmed.")
@@ -102,7 +107,7 @@ def _funds(visit: Visit, funds: list[Record]) -> Table:
         path = f"{FINANCE}/unapplied/{fund['id']}"
         if _collects(visit, fund["payee"]) and fund["reason"] not in ("on_account", "credit"):
             yield Form(_("Assign"), f"{path}/assignment", "invoice?")
-        if is_operator(visit) or visit.party == fund["payer"]:
+        if is_operator(visit) or _account(visit) == fund["payer"]:
             yield Form(_("Record a refund"), f"{path}/refund", grave=True)
 
     shown = "reference payer payee reason=cause amount"
@@ -127,7 +132,7 @@ def _record(visit: Visit, asks: list[Field], fixed: Record, half: bool = False) 
         title=_("Record a payment that was received"),
         fixed=fixed,
         initial={"day": visit.today},
-        shape=_with_invoices,
+        shape=with_invoices,
         half=half,
     )
 
@@ -142,7 +147,7 @@ def _report(visit: Visit, asks: list[Field], fixed: Record, half: bool) -> Form:
     )
 
 
-def _with_invoices(values: Record) -> Record:
+def with_invoices(values: Record) -> Record:
     numbers = [each.strip() for each in values.pop("invoices", "").split(",") if each.strip()]
     if len(numbers) == 1:
         return {**values, "invoice": numbers[0]}

@@ -20,8 +20,8 @@ _DECLARATION = re.compile(rb"\A\s*<\?xml[^>]*>")
 Child = Element | Iterable[Element] | None
 
 
-def parse(content: bytes) -> Element:
-    """The root, with every tag cut to its local name. Raises `ValueError` with the cause."""
+def parse_xml(content: bytes) -> Element:
+    """The root of any document. Raises `ValueError` with the cause."""
     declared = _DECLARED.match(content)
     encoding = declared[1].decode() if declared else None if b"\0" in content[:4] else "utf-8"
     try:
@@ -33,6 +33,12 @@ def parse(content: bytes) -> Element:
         raise ValueError("The document declares a DTD or entities, which are not read") from None
     except ParseError as error:
         raise ValueError(f"The document is not well-formed XML: {error}") from None
+    return root
+
+
+def parse(content: bytes) -> Element:
+    """The root, with every tag cut to its local name. Raises `ValueError` with the cause."""
+    root = parse_xml(content)
     if not root.tag.startswith("{" + NAMESPACE):
         raise ValueError(f"The document's namespace does not begin with {NAMESPACE}")
     for each in root.iter():

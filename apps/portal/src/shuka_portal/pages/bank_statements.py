@@ -1,0 +1,155 @@
+"""Bank statements: sending one, reading its preview, and placing what was not matched (§200)."""
+
+from collections.abc import Iterator
+
+from shuka_portal.api import FINANCE, Record
+from shuka_portal.language import Phrase, _
+from shuka_portal.pages.common import is_operator, newest_first, reading_options
+from shuka_portal.pages.payments import account_holders, with_invoices
+from shuka_portal.serving import page, redirect
+from shuka_portal.ui.blocks import Actions, Blocks, Figures, Notice
+from shuka_portal.ui.fields import Field, Kind
+from shuka_portal.ui.forms import Form
+from shuka_portal.ui.glossary import field
+from shuka_portal.ui.tables import Table
+from shuka_portal.visit import Visit
+
+_STATEMENTS = f"{FINANCE}/bank-statements"
+_BASES = {
+    "by_number": _("By the invoice's number"),
+    "by_amount": _("By payer and amount"),
+    "by_hand": _("Assigned by a person"),
+    "payer_unknown": _("The payer is not recognised"),
+    "no_such_amount": _("No invoice lacks this amount"),
+    "ambiguous": _("Several invoices or parties fit"),
+    "other_parties": _("The invoice is between other parties"),
+    "wrong_day": _("The day is too early or in the future"),
+    "other_currency": _("In another currency"),
+    "possible_duplicate": _("It may be recorded already"),
+    "reference_taken": _("A payment with this reference has another amount"),
+    "taken_back": _("The money was taken back"),
+    "reopened": _("Reopened"),
+    "on_other_statement": _("It is on another statement"),
+    "already_recorded": _("It was recorded by hand"),
+    "not_booked": _("The bank has not booked it"),
+    "money_out": _("An outgoing payment, or its return"),
+    "other_payee": _("Paid to somebody else"),
+}
+_LINE = Field("line", _("Line"), Kind.COUNT)
+_BASIS = Field("basis", _("Cause"))
+_FIGURES = [
+    Field("matched", _("Matched"), Kind.COUNT),
+    "amount",
+    Field("unmatched", _("Unmatched"), Kind.COUNT),
+    "state",
+]
+
+
+@page("/bank-statements", _("Bank statements"))
+async def statements(visit: Visit) -> Blocks:
+    asks: list[str | Field] = ["file"]
+    if is_operator(visit):
+        hint = _("Whose account it is, if the file does not say.")
+        asks.append(field("payee?").but(options=await account_holders(visit), hint=hint))
+    yield Form(
+        _("Preview"),
+        _STATEMENTS,
+        [*asks, *reading_options()],
+        title=_("Upload a bank statement"),
+        hint=_("The bank's table, or ISO 20022 camt.053. Nothing counts until you confirm it."),
+        then=lambda made: redirect(f"/bank-statements/{made['id']}"),
+    )
+    yield Table(
+        "statements",
+        _("Bank statements"),
+        newest_first(await visit.api.items(_STATEMENTS), "uploaded_at"),
+        "name=filename uploaded_at=received_at owner=sender payee state",
+        link=lambda each: f"/bank-statements/{each['id']}",
+    )
+
+
+@page("/bank-statements/{statement}", _("Bank statement"))
+async def statement(visit: Visit) -> Blocks:
+    path = f"{_STATEMENTS}/{visit.named('statement')}"
+    found = await visit.api.get(path)
+    visit.title = _("Bank statement {name}", name=found["name"])
+    may_change = is_operator(visit) or found["owner"] == (visit.party or visit.actor)
+    is_confirmed = may_change and found["state"] == "confirmed"
+    yield Figures(found | found["counts"], _FIGURES)
+    if may_change and found["state"] == "preview":
+        yield Notice(_("Nothing counts until you confirm it. Unmatched lines can be placed then."))
+        confirm = Form(_("Confirm"), f"{path}/confirmation", fixed={"hash": found["hash"]})
+        yield Actions([confirm, Form(_("Discard"), f"{path}/withdrawal", grave=True)])
+    if found["notes"]:
+        yield Notice(_("On reading the file: {notes}", notes="; ".join(found["notes"])), "warning")
+
+    def table(name: str, title: Phrase, states: str, more: list[str | Field]) -> Iterator[Table]:
+        lines = [_shown(each) for each in found["lines"] if each["state"] in states.split()]
+        columns = [_LINE, "day", "reference", "sender", "text", "amount", *more, _BASIS]
+        if lines:
+            yield Table(
+                name,
+                title,
+                lines,
+                columns,
+                actions=lambda line: _moves(visit, path, found, line) if is_confirmed else (),
+            )
+
+    excess = Field("excess", _("Held"), Kind.MONEY)
+    held = [excess] if any(_shown(each)["excess"] for each in found["lines"]) else []
+    for block in (
+        *table("unmatched", _("Unmatched"), "unmatched", []),
+        *table("matched", _("Matched"), "matched", ["payer", "invoices", *held]),
+        *table("others", _("Left out"), "duplicate dismissed ignored", ["state"]),
+    ):
+        yield block
+    if is_confirmed:
+        yield Form(
+            _("Reverse the statement"),
+            f"{path}/reversal",
+            "reason",
+            title=_("If it is wrong"),
+            hint=_("Every payment that it made is reversed."),
+            grave=True,
+        )
+
+
+def _shown(line: Record) -> Record:
+    is_foreign = line["basis"] == "other_currency"
+    basis = [
+        _BASES.get(line["basis"], line["basis"]),
+        is_foreign and line["currency"],
+        line["note"],
+    ]
+    return line | {
+        "invoices": ", ".join(each["invoice"] for each in line["invoices"]),
+        "excess": line["excess"] if line["excess"].strip("0.") else None,
+        "basis": [*filter(None, basis)],
+    }
+
+
+def _moves(visit: Visit, path: str, statement: Record, line: Record) -> Iterator[Form]:
+    own = f"{path}/lines/{line['line']}"
+    if line["state"] == "unmatched":
+        if not line["amount"].startswith("-"):
+            yield _assignment(visit, f"{own}/assignment", statement, line)
+        dismissal = {"lines": [line["line"]]}
+        yield Form(_("Set aside"), f"{path}/dismissals", "reason", fixed=dismissal)
+    elif line["state"] != "ignored":
+        yield Form(_("Undo"), f"{own}/reopening", "reason", grave=True)
+
+
+def _assignment(visit: Visit, path: str, statement: Record, line: Record) -> Form:
+    asks: list[str | Field] = [
+        field("invoices?").but(hint=_("Numbers, with commas between. None: on account.")),
+        field("payer?").but(hint=_("Only for money on account.")),
+    ]
+    if not statement["payee"]:
+        asks.append(field("payee?").but(hint=_("Only for money on account.")))
+    if line["currency"] not in (None, visit.rulebook.currency):
+        asks.append("amount")
+    asks.append(Field("separate", _("It is not the equal payment recorded before"), Kind.FLAG))
+    known = {"invoices": line["invoices"]}
+    if not line["invoices"]:
+        known = {key: line[key] for key in ("payer", "payee")}
+    return Form(_("Assign"), path, asks, initial=known, shape=with_invoices)

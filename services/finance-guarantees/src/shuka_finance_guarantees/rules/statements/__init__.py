@@ -1,0 +1,1 @@
+"""Which payments a bank statement holds (§200)."""
