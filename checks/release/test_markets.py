@@ -173,7 +173,7 @@ async def settle_and_bill_a_correction(market, rulebook, recording):
     following = month_of(first_day(month, 1))
     await correct_reading(operator, rulebook, correction, month)
     await market.sandbox.advance(rulebook.at(first_day(month, 2)))
-    await operator.call("POST", f"{FINANCE}/months/{following}/close")
+    await operator.call("POST", f"{FINANCE}/months/{following}/close", {"reason": "No readings"})
     invoices = await wait_for_invoices(market, following)
 
     billed = Decimal(0)

@@ -28,6 +28,10 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
     async def state(party):
         return (await market.operator.get(f"{FINANCE}{ACTS}/{party}"))["state"]
 
+    async def to_answer():
+        listed = await market.attention("finance-guarantees")
+        return [subject for code, subject in listed if code == "dissent_to_answer"]
+
     async def answer(party, outcome):
         body = {"outcome": outcome, "reason": "The meter was checked"}
         return (await post(market, None, f"{ACTS}/{party}/answer", body))["state"]
@@ -65,6 +69,7 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
         assert await state("SUN") == "objected"
         await market.at(today := date(2028, 1, 14))
         assert (await state("SUN"), (await totals())["SUN"]) == ("dissented", "2400.00")
+        assert await to_answer() == [f"{MONTH}/SUN"]  # ENA has to pay first.
         assert await answer("SUN", "dismiss") == "dissent_dismissed"
 
         with refused("payment_first"):
@@ -73,7 +78,9 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
             paid = {"payer": "ENA", "payee": payee, "amount": total, "day": today}
             about = {"invoice": f"{payee}-000001", "reference": payee}
             await post(market, None, "/payments", paid | about)
+        assert await to_answer() == [f"{MONTH}/ENA"]
         assert await answer("ENA", "dismiss") == "dissent_dismissed"
+        assert await to_answer() == []
         assert await answer("ENA", "uphold") == "dissent_upheld"
         assert await statements(market, "2028-01") == {}
         await market.file(MO, reading("DAM", 900))

@@ -22,7 +22,7 @@ async def test_cards_are_mended_a_signature_taken_back_and_an_invoice_relieved(m
     await operator.do("Save", card)
     await market.sandbox.drain()
     assert "market_operator" not in str((await operator.open("/close")).tables["warnings"])
-    await operator.do("Close the month")
+    await operator.do("Close the month", reason="Only one day was metered")
 
     await sign(market, "NORTH")
     page = await north.open("/acts/2027-03/NORTH")

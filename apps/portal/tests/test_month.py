@@ -57,7 +57,7 @@ async def test_from_the_regulators_figures_to_a_paid_invoice(market, signed_in):
 
     await leap(market, date(2027, 4, 1), "09:00")
     await operator.open("/close")
-    page = await operator.do("Close the month")
+    page = await operator.do("Close the month", reason="Only one day was metered")
     assert page.tables["statements"][1] == ["NORTH", "HYDRO", "Day-ahead", "800.000", "8,000.00"]
     await north.open("/today")
     await north.follow("/acts/")

@@ -95,8 +95,8 @@ async def test_the_operator_is_warned_until_the_cards_that_invoices_print_are_wh
     ahead, at_close = await market.events("finance-guarantees", "settlement.warning.raised")
     assert ahead["count"] == len(lacking)
     assert [each["subject"] for each in at_close["warnings"]] == ["BALANCE", "market_operator"]
-    notices = [each async for each in market.operator.items("/registry/v1/cases", kind="notice")]
-    assert "The card of market_operator has no tax number, address, bank account" in str(notices)
+    told = (await market.attention("finance-guarantees"))["register_incomplete", MARCH]["message"]
+    assert "The card of market_operator has no tax number, address, bank account" in told
 
     path = "/registry/v1/operators/market_operator"
     await market.operator.call("PUT", path, {"name": "The Exchange", **card})

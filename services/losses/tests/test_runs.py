@@ -165,6 +165,27 @@ async def test_a_month_is_published_on_the_10th_and_the_15th_and_again_when_corr
     assert (told["reason"], told["first_day"]) == ("A test", "2027-03-30")
 
 
+async def test_a_report_that_waits_or_fails_is_an_item_until_it_is_published(market):
+    async def waiting(session=None):
+        return {code for code, month in await market.attention("losses", session)}
+
+    april, system = days_of("2027-04"), await market.actor(Actor.SYSTEM_OPERATOR)
+    await market.operator.call("PUT", "/imbalance/v1/first-day", {"day": april[0]})
+    await jump(market, date(2027, 5, 1))
+    assert await waiting() == await waiting(system) == {"network_missing"}
+    assert await waiting(await market.party("GRID")) == set()
+    await model(market, april[0])
+    assert await waiting() == set()
+
+    await jump(market, date(2027, 5, 15))
+    assert await waiting() == {"actual_losses_held", "normative_losses_held"}
+    await deliver(market, *april[1:])
+    await deliver(market, april[0], hydro=905_000, north=900_000)  # More than the line can carry.
+    assert (await waiting(), await waiting(system)) == ({"loss_run_failed"}, set())
+    await deliver(market, april[0])
+    assert await waiting() == set()
+
+
 async def test_a_run_goes_on_after_a_restart_with_the_inputs_that_it_began_on(market, monkeypatch):
     await model(market)
     await model(market, DAY, lines=[LINE | NO_CORONA | {"id": "new"}])

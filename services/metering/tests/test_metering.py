@@ -194,9 +194,14 @@ async def test_a_balance_beyond_its_limit_is_inspected_verified_and_recalculated
 
     drawn, again = [await operator.call("POST", balance) for _ in range(2)]
     findings = f"{API}/inspections/{drawn['inspection']}/findings"
+    to_inspect, to_verify = ((f"meters_to_{x}", drawn["inspection"]) for x in ("inspect", "verify"))
+    assert (await market.attention("metering"))[to_inspect]["where"] == f"POST {findings}"
+    assert await market.attention("metering", await market.party("NORTH")) == {}
     inspected = await operator.call("POST", findings, {"report": "Nothing found"})
+    assert (await market.attention("metering")).keys() & {to_inspect, to_verify} == {to_verify}
     fault = {"report": "Verification 4", "failures": [failure("P-NORTH")]}
     verified = await operator.call("POST", findings, fault)
+    assert to_verify not in await market.attention("metering")
     redrawn = await operator.call("POST", balance)
 
     # 1000 - 900 - 20, against (sqrt(0.75) + 0.25)% of sqrt(1000^2 + 900^2).

@@ -211,6 +211,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: imbalance.start.set
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: imbalance.start.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: losses.attention.raised
   labels: {strimzi.io/cluster: events}
 spec:
@@ -630,8 +641,6 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: registry.record.corrected}
       operations: [Read]
-    - resource: {type: topic, name: settlement.warning.raised}
-      operations: [Read]
     - resource: {type: topic, name: tariff.set}
       operations: [Read]
     - resource: {type: topic, name: tariffs.attention.raised}
@@ -801,6 +810,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: group.tariffs.set}
       operations: [Read]
+    - resource: {type: topic, name: imbalance.start.set}
+      operations: [Read]
     - resource: {type: topic, name: metering.point.changed}
       operations: [Read]
     - resource: {type: topic, name: participant.changed}
@@ -899,6 +910,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: imbalance.record.corrected}
       operations: [Write]
+    - resource: {type: topic, name: imbalance.start.set}
+      operations: [Write]
     - resource: {type: topic, name: month.settled}
       operations: [Write]
     - resource: {type: group, name: shuka.imbalance., patternType: prefix}
@@ -921,6 +934,8 @@ spec:
     - resource: {type: topic, name: consumer.group.set}
       operations: [Read]
     - resource: {type: topic, name: group.tariffs.set}
+      operations: [Read]
+    - resource: {type: topic, name: imbalance.start.set}
       operations: [Read]
     - resource: {type: topic, name: metering.point.changed}
       operations: [Read]

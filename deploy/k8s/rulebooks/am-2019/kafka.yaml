@@ -387,6 +387,17 @@ spec:
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
+  name: imbalance.start.set
+  labels: {strimzi.io/cluster: events}
+spec:
+  topicName: imbalance.start.set
+  partitions: 6
+  replicas: 1
+  config: {retention.ms: -1}
+---
+apiVersion: kafka.strimzi.io/v1
+kind: KafkaTopic
+metadata:
   name: interconnector.changed
   labels: {strimzi.io/cluster: events}
 spec:
@@ -885,8 +896,6 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: registry.record.corrected}
       operations: [Read]
-    - resource: {type: topic, name: settlement.warning.raised}
-      operations: [Read]
     - resource: {type: topic, name: tariffs.attention.raised}
       operations: [Read]
     - resource: {type: topic, name: tariffs.record.corrected}
@@ -1128,6 +1137,8 @@ spec:
       operations: [Read]
     - resource: {type: topic, name: calendar.changed}
       operations: [Read]
+    - resource: {type: topic, name: imbalance.start.set}
+      operations: [Read]
     - resource: {type: topic, name: metering.point.changed}
       operations: [Read]
     - resource: {type: topic, name: participant.changed}
@@ -1156,6 +1167,8 @@ spec:
     - resource: {type: topic, name: balance.group.changed}
       operations: [Read]
     - resource: {type: topic, name: calendar.changed}
+      operations: [Read]
+    - resource: {type: topic, name: imbalance.start.set}
       operations: [Read]
     - resource: {type: topic, name: meter.readings}
       operations: [Read]
@@ -1222,6 +1235,8 @@ spec:
       operations: [Write]
     - resource: {type: topic, name: imbalance.record.corrected}
       operations: [Write]
+    - resource: {type: topic, name: imbalance.start.set}
+      operations: [Write]
     - resource: {type: topic, name: position.settled}
       operations: [Write]
     - resource: {type: group, name: shuka.imbalance., patternType: prefix}
@@ -1264,6 +1279,8 @@ spec:
     - resource: {type: topic, name: group.tariffs.set}
       operations: [Read]
     - resource: {type: topic, name: imbalance.posted}
+      operations: [Read]
+    - resource: {type: topic, name: imbalance.start.set}
       operations: [Read]
     - resource: {type: topic, name: metering.point.changed}
       operations: [Read]

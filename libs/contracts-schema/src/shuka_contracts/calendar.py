@@ -1,6 +1,6 @@
 """Months and working days."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
@@ -31,6 +31,23 @@ def days_between(first: date, last: date) -> list[date]:
 
 def days_of(month: str) -> list[date]:
     return days_between(first_day(month), first_day(month, 1) - ONE_DAY)
+
+
+def day_ranges(days: Iterable[date]) -> list[tuple[date, date]]:
+    """The first and the last of each unbroken run of days."""
+    ranges: list[tuple[date, date]] = []
+    for day in sorted(days):
+        follows = bool(ranges) and ranges[-1][1] + ONE_DAY == day
+        ranges.append((ranges.pop()[0] if follows else day, day))
+    return ranges
+
+
+def format_days(days: Iterable[date]) -> str:
+    """
+    >>> format_days(date(2027, 3, day) for day in (4, 9, 10, 11))
+    '2027-03-04, 2027-03-09 to 2027-03-11'
+    """
+    return ", ".join(f"{a}" if a == b else f"{a} to {b}" for a, b in day_ranges(days))
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,16 @@ from shuka_finance_guarantees import (
     special_account,
     tables,
 )
-from shuka_finance_guarantees.billing import acts, corrections, invoices, issuing, months, warnings
+from shuka_finance_guarantees.billing import (
+    acts,
+    corrections,
+    invoices,
+    issuing,
+    left_out,
+    months,
+    warnings,
+)
+from shuka_finance_guarantees.billing.attention import SOURCES as BILLING_ATTENTION
 from shuka_finance_guarantees.credit import cover_items, debtor_calls, default_items, ranking
 from shuka_finance_guarantees.credit.warnings import review_credit
 from shuka_finance_guarantees.statements import lines as statement_lines
@@ -71,7 +80,12 @@ SERVICE = Service(
         events.SettlementPaymentRecorded,
         events.SpecialAccountReported,
     ],
-    subscriptions=[*REGISTER.subscriptions, *TARIFFS.subscriptions, corrections.on_card],
+    subscriptions=[
+        *REGISTER.subscriptions,
+        *TARIFFS.subscriptions,
+        corrections.on_card,
+        left_out.on_start_set,
+    ],
     jobs=[
         guarantees.announce_limits,
         guarantees.warn_of_expiry,
@@ -88,6 +102,7 @@ SERVICE = Service(
     on_start=[months.open_first_month],
     attention=[
         STUCK_WORK,
+        *BILLING_ATTENTION,
         *payment_items.SOURCES,
         cover_items.cover_at_risk,
         default_items.overdue_invoices,

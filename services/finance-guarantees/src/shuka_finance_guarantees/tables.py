@@ -140,7 +140,15 @@ transit_recharges = Table(
 )
 
 # The one month that is not closed takes whatever is posted late for those before it.
-months = Table("months", metadata, key("month", Text), Column("closed_at", Instant))
+months = Table(
+    "months",
+    metadata,
+    key("month", Text),
+    Column("closed_at", Instant),
+    Column("closed_by", Text),
+    Column("reason", Text),
+    Column("left_out", JSONB(none_as_null=True)),
+)
 
 # Acts and invoices as they were issued. What becomes of them is in the two tables below.
 documents = Table("documents", metadata, key("id", Text), required("body", Text), info=APPEND_ONLY)
@@ -172,7 +180,7 @@ invoices = Table(
     required("total", Amount),
     required("outstanding", Amount),
     required("credit_pending", Amount, server_default="0"),
-    required("confirm_by", Instant),
+    required("confirm_by", Instant, index=True),
     Column("confirmed_by", Text),
     Column("confirmed_at", Instant),
     required("due_on", Date),

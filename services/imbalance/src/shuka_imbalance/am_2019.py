@@ -8,6 +8,7 @@ from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.trades import TRADE_EVENTS, keep_and_run
 from shuka_formats.iec62325.parties import check_codes
 from shuka_imbalance import (
+    attention,
     first_day,
     iec62325,
     prices,
@@ -37,6 +38,7 @@ PART = Part(
         *reruns.SUBSCRIPTIONS,
         *keep_and_run(settlement.settle_day, *_INPUTS),
     ],
-    jobs=[settlement.settle_day, reruns.follow_register, reruns.follow_tariff],
-    on_start=[check_codes],
+    jobs=[settlement.settle_day, reruns.follow_register, reruns.follow_tariff, reruns.follow_start],
+    on_start=[check_codes, reruns.try_unsettled],
+    attention=[attention.missing_prices],
 )

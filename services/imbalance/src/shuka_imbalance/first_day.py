@@ -10,7 +10,7 @@ from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Day, Input, Text
 from shuka_imbalance.reruns import settle_again
-from shuka_imbalance.start import FirstDay, first_traded_day, read_first_day
+from shuka_imbalance.start import FirstDay, first_traded_day, publish_start, read_first_day
 from shuka_imbalance.tables import first_days, runs
 from shuka_kit.faults import Fault, Refusal
 from shuka_kit.http.access import SignedIn
@@ -49,6 +49,7 @@ async def set_first_day(body: FirstDayChoice, caller: MarketOperator, work: Writ
     version = await work.scalar(select(func.count()).select_from(first_days)) + 1
     chosen = FirstDay(day=day, set_at=work.now, reason=reason)
     await work.insert(first_days, {"version": version, "set_by": caller.subject, **dict(chosen)})
+    await publish_start(work, day)
     low, high = sorted([day, old.day or await first_traded_day(work) or day])
     await settle_again(work, low, high)
     if reason:

@@ -23,7 +23,7 @@ from shuka_kit import facts
 from shuka_kit.faults import Fault
 from shuka_kit.work import Work
 
-_TRADES_INCOMPLETE = Fault("trades_incomplete", "Not all the day's trades are in", "§169")
+TRADES_INCOMPLETE = Fault("trades_incomplete", "Not all the day's trades are in", "§169")
 BEFORE_FIRST_DAY = "before_first_day"
 PRICE_STANDS = ~exists().where(
     price_withdrawals.c.day == balancing_prices.c.day,
@@ -35,7 +35,7 @@ async def gather(work: Work, day: date) -> Inputs | list[Fault]:
     closings = await facts.recall(work, TradingDayClosed, day)
     chosen = (await read_first_day(work)).day
     if not closings and not (chosen and day < chosen) and not await is_before_trading(work, day):
-        return [_TRADES_INCOMPLETE]
+        return [TRADES_INCOMPLETE]
     if (first := chosen or (day if closings else await first_traded_day(work))) and day < first:
         return [Fault(BEFORE_FIRST_DAY, f"{day} is before the market's first day, {first}")]
     parts = await facts.recall(work, MeterReadings, day)
@@ -56,7 +56,7 @@ async def gather(work: Work, day: date) -> Inputs | list[Fault]:
     trades = await read_trades(work, day) if closings else Trades({}, {}, terms.versions)
     long_term = await facts.recall(work, LongTermContracted, day)
     if trades is None or len(long_term) < sum(each.long_term_contracts for each in closings):
-        return [_TRADES_INCOMPLETE]
+        return [TRADES_INCOMPLETE]
     periods = terms.rulebook.periods(day)
     short = short_rates(day, periods, await latest_prices(work, day, periods), cap)
     emergency = await emergency_periods(work, day)

@@ -20,11 +20,14 @@ from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.papers.wiring import PaperPart, paper_part
 from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.rulebooks import Rulebook
+from shuka_contracts.settlement_spans import read_start
 from shuka_contracts.values import Month
 from shuka_imbalance.first_month import EARLIEST_MONTH, first_month_router, read_first_month
 from shuka_imbalance.gathering import read_readings
+from shuka_imbalance.holds import clear_hold, note_hold, read_holds, unsettled_spans
 from shuka_imbalance.results import Run
 from shuka_imbalance.rules.month import MonthInputs, MonthRule, Settled, month_flows
+from shuka_imbalance.start import publish_start
 from shuka_imbalance.tables import month_runs
 from shuka_kit import facts
 from shuka_kit.compute import compute
@@ -70,7 +73,8 @@ def monthly_part(
         routers=[runs.router(), first_month_router(runs.review)],
         publishes=[MonthSettled],
         subscriptions=[*subscriptions, Subscription(MeterReadings, runs.on_readings)],
-        jobs=[runs.settle, runs.review],
+        jobs=[runs.settle, runs.review, runs.resume],
+        on_start=[runs.on_start],
     )
     reads = [MonthlyReading, *reads]
     return paper_part("imbalance", procedures, reads=reads, on_change=runs.on_change, more=more)
@@ -90,10 +94,24 @@ class _Runs:
     def review(self) -> Job[str]:
         return Job("months.review", str, self._review)
 
+    @property
+    def resume(self) -> Job[str]:
+        return Job("months.resume", str, self._resume)
+
+    async def on_start(self, work: Work) -> None:
+        work.schedule(self.resume, "")
+
+    async def _resume(self, work: Work, _: str) -> None:
+        """Publish the first month, and try each month that has neither a run nor a hold."""
+        await _follow_start(work, await _metered_months(work))
+        for span in {*await unsettled_spans(work)} - (await read_holds(work)).keys():
+            work.schedule(self.settle, span.name)
+
     async def on_readings(self, work: Work, events: Sequence[MeterReadings]) -> None:
         await facts.keep(work, events)
         for event in events:
             work.schedule(self.settle, month_of(event.day))
+        work.schedule(self.resume, "")  # They may be of an earlier month than any before.
 
     async def on_change(self, work: Work, changes: Sequence[Any]) -> None:
         """A change with no month can affect every month. A run that changes nothing is not made."""
@@ -102,7 +120,9 @@ class _Runs:
 
     async def _review(self, work: Work, first: str) -> None:
         settled = await work.rows(select(month_runs.c.month).distinct())
-        for month in sorted({*await _metered_months(work), *(row.month for row in settled)}):
+        metered, held = await _metered_months(work), await read_holds(work)
+        await _follow_start(work, metered)
+        for month in sorted({*metered, *(row.month for row in settled), *(s.name for s in held)}):
             if month >= first:
                 work.schedule(self.settle, month)
 
@@ -119,8 +139,10 @@ class _Runs:
             else:
                 inputs = await _gather(work, month)
                 settled = await compute(self.rule, inputs)
-        except Refusal:
+        except Refusal as refusal:
+            await note_hold(work, month, refusal.faults)
             return  # Whatever is missing schedules this again when it comes.
+        await clear_hold(work, month)
         for procedure in self.procedures:
             if not procedure.filed_by:
                 reports = [each for each in settled.reports if type(each) is procedure.paper]
@@ -164,6 +186,15 @@ async def _metered_months(work: Work) -> list[str]:
     days = await facts.scopes_from(work, MeterReadings, "")
     totals = await compute((await read_papers(work)).in_force, MonthlyReading)
     return sorted({day[:7] for day in days} | {each.month for each in totals})
+
+
+async def _follow_start(work: Work, metered: Sequence[str]) -> None:
+    """With no month chosen and none metered, the market starts in the month that it first ran."""
+    await work.lock("first-day")
+    if month := (await read_first_month(work)).month or min(metered, default=None):
+        await publish_start(work, first_day(month))
+    elif not await read_start(work):
+        await publish_start(work, work.use(Rulebook).day_of(work.now).replace(day=1))
 
 
 async def _trial_faults(work: Work, month: str) -> list[Fault]:

@@ -16,8 +16,9 @@ from shuka_contracts.events.registry import (
 from shuka_contracts.events.tariffs import TariffKind, TariffSet
 from shuka_contracts.reference import REGISTER, TARIFFS
 from shuka_contracts.rulebooks import Rulebook
+from shuka_imbalance.holds import read_holds, unsettled_spans
 from shuka_imbalance.settlement import settle_day
-from shuka_imbalance.start import first_traded_day, read_first_day
+from shuka_imbalance.start import first_traded_day, publish_start, read_first_day
 from shuka_kit import facts
 from shuka_kit.service import Subscription, job
 from shuka_kit.work import Work
@@ -34,11 +35,24 @@ async def settle_again(work: Work, first: date, before: date | None = None) -> N
     """The days that have ended, from `first` on. Any other still has its run ahead of it."""
     today = work.use(Rulebook).day_of(work.now)
     traded = await facts.scopes_from(work, TradingDayClosed, first)
-    for day in map(
-        date.fromisoformat, {*traded, *await facts.scopes_from(work, MeterReadings, first)}
-    ):
-        if day < min(before or today, today):
+    metered = await facts.scopes_from(work, MeterReadings, first)
+    held = (span.name for span in await read_holds(work))
+    for day in map(date.fromisoformat, {*traded, *metered, *held}):
+        if first <= day < min(before or today, today):
             work.schedule(settle_day, day)
+
+
+@job("start.follow", str)
+async def follow_start(work: Work, _: str) -> None:
+    await work.lock("first-day")
+    await publish_start(work, (await read_first_day(work)).day or await first_traded_day(work))
+
+
+async def try_unsettled(work: Work) -> None:
+    """At a service's start: an earlier release published no first day, and noted no holds."""
+    await follow_start.run(work, "")
+    for span in {*await unsettled_spans(work), *await read_holds(work)}:
+        work.schedule(settle_day, span.days[0])
 
 
 # These are jobs because a change can be read only once all those before it have come.
@@ -69,8 +83,10 @@ async def _on_tariff_set(work: Work, tariffs: Sequence[TariffSet]) -> None:
 async def _on_trading_closed(work: Work, closings: Sequence[TradingDayClosed]) -> None:
     """The market's first closing shows that the days before it have no trades to wait for."""
     first, day = (await read_first_day(work)).day, min(each.day for each in closings)
-    if first and first < day <= (await first_traded_day(work) or day):
-        await settle_again(work, first, day)
+    if day <= (await first_traded_day(work) or day):
+        work.schedule(follow_start, "")
+        if first and first < day:
+            await settle_again(work, first, day)
 
 
 async def _on_emergency_changed(work: Work, events: Sequence[EmergencyChanged]) -> None:

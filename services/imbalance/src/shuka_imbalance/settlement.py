@@ -11,6 +11,7 @@ from shuka_contracts.reference import read_terms
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import ZERO
 from shuka_imbalance.gathering import BEFORE_FIRST_DAY, gather
+from shuka_imbalance.holds import clear_hold, note_hold
 from shuka_imbalance.rules.day import Group, Inputs, settle
 from shuka_imbalance.rules.pricing import period_rates, short_rates
 from shuka_imbalance.rules.totals import day_totals
@@ -38,7 +39,9 @@ async def settle_day(work: Work, day: date) -> None:
         return
     inputs = await gather(work, day)
     if not isinstance(inputs, Inputs) and inputs[0].code != BEFORE_FIRST_DAY:
+        await note_hold(work, day, inputs)
         return  # Whatever is missing schedules this again when it comes.
+    await clear_hold(work, day)
     last = await work.first(select(runs).filter_by(day=day).order_by(runs.c.run.desc()).limit(1))
     if not isinstance(inputs, Inputs):
         if not last:

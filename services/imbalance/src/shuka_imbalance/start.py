@@ -6,6 +6,8 @@ from sqlalchemy import func, select
 
 from shuka_contracts.events.bidding import TradingDayClosed
 from shuka_contracts.events.clearing import DamCleared
+from shuka_contracts.events.imbalance import SettlementStartSet
+from shuka_contracts.settlement_spans import read_start
 from shuka_contracts.values import Day
 from shuka_imbalance.tables import first_days
 from shuka_kit import facts, tables
@@ -38,3 +40,12 @@ async def is_before_trading(work: Work, day: date) -> bool:
     first = await first_traded_day(work)
     # A first day whose closing is merely late has had its auction.
     return bool(first and day < first and not await facts.recall(work, DamCleared, day))
+
+
+async def publish_start(work: Work, day: date | None) -> None:
+    """Tell the other services, if it has changed. The caller holds the lock `first-day`."""
+    last = await read_start(work)
+    if day and not (last and last.first_day == day):
+        start = SettlementStartSet(first_day=day, version=last.version + 1 if last else 1)
+        await facts.keep(work, [start])
+        work.emit(start)

@@ -81,6 +81,9 @@ positions = Table(
 # What anyone may know of a day, as of its latest inputs.
 totals = Table("totals", metadata, key("day", Date), required("periods", JSONB))
 
+# The days and months whose last attempt at a run was held up.
+holds = Table("holds", metadata, key("span", Text), required("causes", JSONB))
+
 month_runs = Table(
     "month_runs",
     metadata,

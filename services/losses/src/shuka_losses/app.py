@@ -8,7 +8,7 @@ from shuka_contracts.reference import REGISTER
 from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
-from shuka_losses import months, networks, publishing, register_changes, tables
+from shuka_losses import attention, months, networks, publishing, register_changes, tables
 from shuka_losses.runs import results, routes, steps
 
 SERVICE = Service(
@@ -24,6 +24,6 @@ SERVICE = Service(
         months.report_normative,
         register_changes.follow_register,
     ],
-    attention=[STUCK_WORK],
+    attention=[STUCK_WORK, attention.failed_runs],
     power=Power.METER,
 )

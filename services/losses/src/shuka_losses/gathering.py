@@ -63,7 +63,7 @@ async def gather(
 
     Without `needs_network`, the register's boundary stands in on a day that has no model.
     """
-    versions = await _versions_on(work, days)
+    versions = await versions_on(work, days)
     if needs_network and None in versions.values():
         raise Refusal.because("network_missing", f"No network model holds on {days[0]}", "§231")
     models = await read_networks(work, set(filter(None, versions.values())))
@@ -121,7 +121,7 @@ async def read_figures(work: Work, month: str) -> MonthFigures:
     return MonthFigures.model_validate(await work.scalar(latest.limit(1)) or {})
 
 
-async def _versions_on(work: Work, days: Sequence[date]) -> dict[date, int | None]:
+async def versions_on(work: Work, days: Sequence[date]) -> dict[date, int | None]:
     """The model with the latest start on or before each day; of two such, the later stored."""
     stands = networks.c.version.not_in(select(withdrawn_networks.c.network))
     stored = await work.rows(select(networks.c.valid_from, networks.c.version).where(stands))

@@ -33,7 +33,7 @@ from shuka_losses.tables import month_figures, runs
 
 router = new_router("Months")
 
-_ACTUAL_DAY, _NORMATIVE_DAY = 10, 15
+_DUE_DAYS = {"actual": 10, "normative": 15}
 _MOST_SHOWN = 50
 """Of the changed figures, in a notice."""
 
@@ -57,13 +57,13 @@ class MonthState(Model):
 async def read_month(month: Month, work: Inspecting) -> MonthState:
     """When a month's reports are due, and what they wait for."""
     deadlines = []
-    for day, needs_network in ((_ACTUAL_DAY, False), (_NORMATIVE_DAY, True)):
+    for report in _DUE_DAYS:
         held_by: list[Fault] = []
         try:
-            await _actual(work, month, needs_network=needs_network)
+            await _actual(work, month, needs_network=report == "normative")
         except Refusal as refusal:
             held_by += refusal.faults
-        deadlines.append(Deadline(due_at=_due(work, month, day), held_by=held_by))
+        deadlines.append(Deadline(due_at=report_due(work, month, report), held_by=held_by))
     latest = every_run().where(runs.c.month == month).order_by(runs.c.number.desc())
     return MonthState(
         month=month,
@@ -127,8 +127,8 @@ async def on_readings(work: Work, events: Sequence[MeterReadings]) -> None:
 def reconsider(work: Work, months: Iterable[str]) -> None:
     """Make these months' reports when they are due, or at once if that is past."""
     for month in months:
-        work.schedule(report_actual, month, max(work.now, _due(work, month, _ACTUAL_DAY)))
-        work.schedule(report_normative, month, max(work.now, _due(work, month, _NORMATIVE_DAY)))
+        work.schedule(report_actual, month, max(work.now, report_due(work, month, "actual")))
+        work.schedule(report_normative, month, max(work.now, report_due(work, month, "normative")))
 
 
 @job("report_actual", str, slow=True)
@@ -161,5 +161,5 @@ async def _actual(work: Work, month: str, *, needs_network: bool) -> LossesPubli
     )
 
 
-def _due(work: Work, month: str, day: int) -> datetime:
-    return work.use(Rulebook).at(first_day(month, 1).replace(day=day))
+def report_due(work: Work, month: str, report: str) -> datetime:
+    return work.use(Rulebook).at(first_day(month, 1).replace(day=_DUE_DAYS[report]))

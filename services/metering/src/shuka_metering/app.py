@@ -9,6 +9,7 @@ from shuka_contracts.values import Power
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 from shuka_metering import (
+    attention,
     estimate_remedies,
     estimates,
     failures,
@@ -21,6 +22,7 @@ from shuka_metering import (
     ranges,
     readings,
     register_changes,
+    shortfalls,
     tables,
     withdrawals,
 )
@@ -52,8 +54,17 @@ SERVICE = Service(
         MeterReadings,
         MeterInspectionChanged,
     ],
-    subscriptions=[*REGISTER.subscriptions, register_changes.on_point_changed],
-    jobs=[register_changes.follow_register, groups.redraw_balances],
-    attention=[STUCK_WORK],
+    subscriptions=[
+        *REGISTER.subscriptions,
+        register_changes.on_point_changed,
+        shortfalls.on_start_set,
+    ],
+    jobs=[
+        register_changes.follow_register,
+        groups.redraw_balances,
+        shortfalls.count_ended,
+        shortfalls.count_shortfall,
+    ],
+    attention=[STUCK_WORK, *attention.SOURCES],
     power=Power.METER,
 )

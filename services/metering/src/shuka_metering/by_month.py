@@ -9,6 +9,7 @@ from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.papers.wiring import paper_part
 from shuka_contracts.values import Actor
 from shuka_kit.faults import Fault
+from shuka_metering.shortfalls import on_monthly_readings
 
 
 def _faults(context: Context, reading: MonthlyReading) -> Iterator[Fault]:
@@ -27,5 +28,7 @@ def _parties(context: Context, reading: MonthlyReading) -> Iterator[str]:
 
 _FILERS = [Actor.MARKET_OPERATOR, Actor.SYSTEM_OPERATOR]
 PART = paper_part(
-    "metering", [Procedure(MonthlyReading, "", _FILERS, check=_faults, shown_to=_parties)]
+    "metering",
+    [Procedure(MonthlyReading, "", _FILERS, check=_faults, shown_to=_parties)],
+    on_change=on_monthly_readings,
 )

@@ -17,6 +17,7 @@ from shuka_kit.tables import cases
 from shuka_kit.work import Work
 from shuka_metering.estimates import ESTIMATE
 from shuka_metering.follow_up import redraw_balances, review_gaps
+from shuka_metering.shortfalls import count_again_from
 from shuka_metering.stored import days_with_readings
 
 
@@ -37,4 +38,5 @@ async def follow_register(work: Work, change: str) -> None:
     estimated = (date.fromisoformat(row[0]) for row in await work.rows(proposed.distinct()))
     metered = await days_with_readings(work, first, today)
     review_gaps(work, {*metered, *(each for each in estimated if each >= first)})
+    await count_again_from(work, first)
     redraw_balances(work, first)

@@ -102,6 +102,15 @@ failures = Table(
     Index(None, "end"),
 )
 
+# For each day or month that has ended: how many points lack readings, and the first few.
+shortfalls = Table(
+    "shortfalls",
+    metadata,
+    key("span", Text),
+    required("point_count", Integer),
+    required("points", ARRAY(Text)),
+)
+
 profiles = Table("profiles", metadata, key("name", Text), required("options", JSONB))
 
 groups = Table("groups", metadata, key("id", Text), required("layout", JSONB))

@@ -22,6 +22,7 @@ from shuka_metering.follow_up import redraw_balances, review_gaps
 from shuka_metering.notices import Notices
 from shuka_metering.rules.replay import Given
 from shuka_metering.rules.roles import suspects
+from shuka_metering.shortfalls import count_again
 from shuka_metering.stored import Checker, against_role, failed_on, latest
 from shuka_metering.tables import readings, resendings, uploads
 
@@ -130,6 +131,7 @@ class Upload:
             )
         if self.stored:
             review_gaps(work, self._days)
+            count_again(work, self._days)
             redraw_balances(work, min(self._days), max(self._days))
         return Receipt(
             upload=self.id if is_recorded else None,

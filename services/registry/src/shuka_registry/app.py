@@ -11,7 +11,6 @@ from shuka_kit.service import Service
 from shuka_registry import (
     attention,
     attention_notices,
-    billing_notices,
     calendar,
     cards,
     case_routes,
@@ -59,7 +58,6 @@ SERVICE = Service(
     subscriptions=[
         *attention_notices.SUBSCRIPTIONS,
         *correction_notices.SUBSCRIPTIONS,
-        billing_notices.on_warning,
     ],
     on_start=[
         rekeying.rekey_secrets,

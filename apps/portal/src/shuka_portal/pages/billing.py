@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
+from shuka_contracts.calendar import day_ranges
 from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_portal.api import FINANCE, Record
 from shuka_portal.language import _
 from shuka_portal.pages.access import signature
 from shuka_portal.pages.common import (
+    has_auction,
     has_guarantees,
     history,
     is_operator,
@@ -62,20 +65,71 @@ def _warnings(visit: Visit, warnings: list[Record]) -> Iterator[Block]:
     )
 
 
+def _days(visit: Visit, days: list[str]) -> str:
+    shown = visit.language.show
+    ranges = day_ranges(map(date.fromisoformat, days))
+    return ", ".join(
+        f"{shown(a)}" if a == b else f"{shown(a)} \N{EN DASH} {shown(b)}" for a, b in ranges
+    )
+
+
+def _days_of_act(visit: Visit, act: Record) -> Iterator[Block]:
+    if days := act.get("missing_days"):
+        text = _(
+            "Not settled when the acts were drawn up, and left for a later act: {days}.",
+            days=_days(visit, days),
+        )
+        yield Notice(text, "warning")
+    if days := act.get("carried_days"):
+        yield Notice(_("Included, as earlier acts lacked them: {days}.", days=_days(visit, days)))
+
+
+def _left_out(visit: Visit, closing: Record) -> Iterator[Block]:
+    days, waiting = closing["missing_days"], closing["adjustments"]
+    if closing["state"] == "closed":
+        yield from _days_of_act(visit, closing)
+        if not closing["closed_by"] and (days or waiting):
+            yield Notice(_("The month closed by itself at its deadline."))
+        yield Facts(None, closing, "closed_at=issued_at closed_by=by reason")
+    else:
+        yield Facts(None, closing, [field("due_at").but(label=_("Closes by itself"))])
+        if days:
+            text = _(
+                "Not settled, so the acts would leave them out: {days}.", days=_days(visit, days)
+            )
+            why = address("/settlement", day=days[0])
+            if not has_auction(visit):
+                why = address("/months", month=days[0][:7])
+            yield Notice(text, "warning", link=Link(_("What holds it up"), why))
+        yield from _days_of_act(visit, {"carried_days": closing["carried_days"]})
+    if waiting:
+        yield Table(
+            "unapproved",
+            _("Left out for want of approval"),
+            waiting,
+            "day payer payee amount reason",
+            link=lambda _row: "/adjustments",
+        )
+
+
 @page("/close", _("The month's close"))
 async def close(visit: Visit) -> Blocks:
     month = visit.month(-1)
     path = f"{FINANCE}/months/{month}"
+    if closing := await visit.api.find(f"{path}/close"):
+        for block in _left_out(visit, closing):
+            yield block
     if warnings := await visit.api.items(f"{path}/warnings"):
         for block in _warnings(visit, warnings):
             yield block
     if acts := await visit.api.items(f"{FINANCE}/acts", month=month):
         yield _acts(acts)
-    elif is_operator(visit):
+    elif is_operator(visit) and closing and closing["state"] == "ended":
         hint = _(
             "The acts are drawn up now, and never change. Later corrections go to the next month."
         )
-        yield Actions([Form(_("Close the month"), f"{path}/close", hint=hint, grave=True)])
+        asks = "reason" if closing["missing_days"] or closing["adjustments"] else ""
+        yield Actions([Form(_("Close the month"), f"{path}/close", asks, hint=hint, grave=True)])
     rows = await visit.api.items(f"{path}/statements")
     shown = "payer payee item quantity=billed amount"
     yield Table("statements", _("Who owes whom, before VAT"), rows, shown, totals="amount")
@@ -118,6 +172,8 @@ async def act(visit: Visit) -> Blocks:
     name, month_name = issued["party"]["name"], visit.language.month(found["month"])
     visit.title = _("Act of {name}: {month}", name=name, month=month_name)
     yield Figures(found, "payable receivable state")
+    for block in _days_of_act(visit, issued):
+        yield block
     yield Actions(_downloads(visit))
     yield Table("lines", _("Lines, before VAT"), issued["lines"], _LINES)
     if contracts := issued.get("contracts"):

@@ -46,10 +46,20 @@ async def inputs(visit: Visit) -> Blocks:
     hint = _("A workbook or a MATPOWER case. Of two models for one day, the later counts.")
     yield Form(_("Upload"), f"{_NETWORKS}/files", "file valid_from", hint=hint, sender=_upload)
     month = await visit.api.get(path)
+    if held_by := month["actual"]["held_by"]:
+        yield Notice(
+            _("The month's actual losses cannot be calculated yet."), "plain", held_by[:10]
+        )
     if held_by := month["normative"]["held_by"]:
         yield Notice(
             _("The month's normative losses cannot be calculated yet."), "plain", held_by[:10]
         )
+    elif month["run"] and month["run"]["faults"]:
+        failed = _(
+            "The calculation of the losses of {month} failed",
+            month=visit.language.month(month["month"]),
+        )
+        yield Notice(failed, "bad", month["run"]["faults"][:10])
     for block in _figures(visit, f"{path}/figures", month["figures"]):
         yield block
 

@@ -162,6 +162,7 @@ _LABELS: dict[Kind, dict[str, Phrase | str]] = {
         "days_left": _("Days until exhausted"),
         "warned": _("Participants with a warning"),
         "point_count": _("Metering points"),
+        "count": _("Count"),
         "standing_bids": _("Bids that stand"),
         "pending_verdicts": _("Pending verdicts"),
         "missing_readings": _("Missing readings"),

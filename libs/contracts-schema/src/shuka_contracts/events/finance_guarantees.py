@@ -231,6 +231,13 @@ class SettlementActIssued(Document, AccountEvent):
         default_factory=list, exclude_if=lambda contracts: not contracts
     )
     """Absent if there are none, so that an act issued without the field keeps its hash."""
+    missing_days: list[Day] = Field(default_factory=list, exclude_if=lambda days: not days)
+    """Days that were not settled, of this month or an earlier one. Absent if there are none.
+
+    It has none of the charges that their settlement makes. A later act will.
+    """
+    carried_days: list[Day] = Field(default_factory=list, exclude_if=lambda days: not days)
+    """Days that earlier acts lacked, and that this one has. Absent if there are none."""
 
 
 class SettlementActPart(SettlementActIssued):
@@ -288,6 +295,9 @@ class SettlementMonthClosed(Message):
 
     month: Month
     acts: int
+    missing_days: Sequence[Day] = ()
+    """As in its acts, and so is the next."""
+    carried_days: Sequence[Day] = ()
 
     @property
     def key(self) -> str:

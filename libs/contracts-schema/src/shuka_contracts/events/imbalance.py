@@ -5,6 +5,7 @@ from shuka_contracts.events.base import DayFact, MadeUnder, MonthPart
 from shuka_contracts.events.tariffs import GroupName
 from shuka_contracts.values import (
     MARKET_OVERSIGHT,
+    Day,
     Energy,
     Id,
     Money,
@@ -14,7 +15,7 @@ from shuka_contracts.values import (
     Quality,
     Segment,
 )
-from shuka_kit.messages import Model
+from shuka_kit.messages import EVERYONE, Fact, Model
 
 
 class PriceSource(StrEnum):
@@ -154,3 +155,21 @@ class MonthSettled(MonthPart):
     def shown_to(self, party: str) -> Self:
         own = [line for line in self.lines if party in (line.payer, line.payee)]
         return self.model_copy(update={"lines": own})
+
+
+class SettlementStartSet(Fact):
+    """The day from which the market settles. Nothing is missing from the days before it."""
+
+    topic = "imbalance.start.set"
+    roles = (EVERYONE,)
+
+    first_day: Day
+    """The operator's choice, or else the first day traded or that of the first month metered."""
+
+    @property
+    def key(self) -> str:
+        return "start"
+
+    @property
+    def scope(self) -> str:
+        return ""

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from datetime import datetime
 from functools import cache, partial
+from typing import Literal
 
 from sqlalchemy import select, text
 
-from shuka_contracts.access import MarketOperator
-from shuka_contracts.calendar import days_of, first_day, month_of
+from shuka_contracts.access import MarketOperator, Overseer
+from shuka_contracts.calendar import first_day, month_of
 from shuka_contracts.events.finance_guarantees import (
     BilledLine,
     ContractedQuantity,
@@ -16,17 +17,19 @@ from shuka_contracts.events.finance_guarantees import (
 )
 from shuka_contracts.reference import read_calendar, read_terms
 from shuka_contracts.rulebooks import Rulebook
+from shuka_contracts.settlement_spans import closing_time
 from shuka_contracts.terms import Terms
 from shuka_contracts.units import ZERO
-from shuka_contracts.values import Month
+from shuka_contracts.values import Input, Month, Text
 from shuka_finance_guarantees import ledger, special_account
 from shuka_finance_guarantees.billing import acts, contracts, corrections, warnings
+from shuka_finance_guarantees.billing.left_out import LeftOut, find_left_out
 from shuka_finance_guarantees.rules.documents import OPENING_DEBT, party_card, sealed, vat_rate
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.tables import months
 from shuka_kit.compute import compute
-from shuka_kit.faults import Conflict
-from shuka_kit.http.routing import Writing, new_router
+from shuka_kit.faults import Conflict, Fault, NotFound, Refusal
+from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.service import job
 from shuka_kit.work import Work
 
@@ -50,20 +53,57 @@ _SUMS = text(
 )
 
 
+class Closing(Input):
+    reason: Text | None = None
+    """Needed if the acts would leave anything out. Only overseers see it."""
+
+
+class MonthClose(LeftOut):
+    month: Month
+    state: Literal["open", "ended", "closed"]
+    """A month can be closed once it has ended."""
+    due_at: datetime
+    """When it closes by itself, whatever that leaves out."""
+    closed_at: datetime | None = None
+    closed_by: str | None = None
+    """Null if it closed by itself."""
+    reason: str | None = None
+
+
 async def open_first_month(work: Work) -> None:
     if await work.first(select(months)) is None:
         await _open(work, month_of(work.use(Rulebook).day_of(work.now)))
 
 
+@router.get("/months/{month}/close")
+async def preview_close(month: Month, _: Overseer, work: Reading) -> MonthClose:
+    """What closing the month now would leave out. For a closed month, what it did, and why."""
+    if (row := await work.first(select(months).filter_by(month=month))) is None:
+        message = f"The month to close next is {await ledger.open_month(work)}"
+        raise NotFound.because("month_not_open", message, "§232")
+    due = await _closing_time(work, month)
+    if row.closed_at:
+        return MonthClose(**row._mapping, **(row.left_out or {}), state="closed", due_at=due)
+    is_over = work.use(Rulebook).day_of(work.now) >= first_day(month, 1)
+    left_out = dict(await find_left_out(work, month))
+    return MonthClose(month=month, state="ended" if is_over else "open", due_at=due, **left_out)
+
+
 @router.post("/months/{month}/close")
-async def close_early(month: Month, _: MarketOperator, work: Writing) -> SettlementMonthClosed:
+async def close_early(
+    month: Month, _: MarketOperator, work: Writing, body: Closing | None = None
+) -> SettlementMonthClosed:
     """Draw up the acts now, rather than at the start of the last working day for them."""
     await ledger.lock(work)
     if month != (due := await ledger.open_month(work)):
         raise Conflict.because("month_not_open", f"The month to close next is {due}", "§232")
     if work.use(Rulebook).day_of(work.now) < first_day(month, 1):
         raise Conflict.because("month_not_over", f"{month} has not ended", "§232")
-    return await _close(work, month)
+    left_out, reason = await find_left_out(work, month), ((body and body.reason) or "").strip()
+    if (lacks := left_out.in_words()) and not reason:
+        message = f"The acts would leave out {lacks}. Give a reason to close {month} all the same"
+        raise Refusal(Fault("reason_missing", message, field="reason"))
+    return await _close(work, month, left_out, reason or None)
 
 
 @job("month.close", str)
@@ -74,7 +114,7 @@ async def close_month(work: Work, month: str) -> None:
     if work.now < (due := await _closing_time(work, month)):  # The calendar has changed since.
         work.schedule(close_month, month, due)
     else:
-        await _close(work, month)
+        await _close(work, month, await find_left_out(work, month))
 
 
 async def _open(work: Work, month: str) -> None:
@@ -84,11 +124,12 @@ async def _open(work: Work, month: str) -> None:
 
 
 async def _closing_time(work: Work, month: str) -> datetime:
-    rulebook, calendar = work.use(Rulebook), await read_calendar(work)
-    return rulebook.at(calendar.after(days_of(month)[-1], rulebook.billing.act_days))
+    return closing_time(await read_calendar(work), month)
 
 
-async def _close(work: Work, month: str) -> SettlementMonthClosed:
+async def _close(
+    work: Work, month: str, left_out: LeftOut, reason: str | None = None
+) -> SettlementMonthClosed:
     terms = await read_terms(work)
     today = terms.rulebook.day_of(work.now)
     by_party: defaultdict[str, list[BilledLine]] = defaultdict(list)
@@ -100,6 +141,7 @@ async def _close(work: Work, month: str) -> SettlementMonthClosed:
         contracted[each.seller].append(each)
         contracted[each.buyer].append(each)
     cards = {party: party_card(terms.register, party, today) for party in {*by_party, *contracted}}
+    days = left_out.model_dump(include={"missing_days", "carried_days"})
     for party in sorted(cards):
         lines, own = by_party[party], contracted[party]
         others = {line.payee if line.payer == party else line.payer for line in lines}
@@ -113,15 +155,18 @@ async def _close(work: Work, month: str) -> SettlementMonthClosed:
             names={other: cards[other].name for other in sorted(others)},
             lines=lines,
             contracts=own,
+            **days,
             payable=total(line.amount for line in lines if line.payer == party),
             receivable=total(line.amount for line in lines if line.payee == party),
         )
         await acts.issue(work, await compute(sealed, act))
     await warnings.warn(work, month, [party for party, lines in by_party.items() if lines])
-    await work.upsert(months, {"month": month, "closed_at": work.now})
+    closing = {"closed_at": work.now, "closed_by": work.caller and work.caller.subject}
+    why = {"reason": reason, "left_out": left_out.model_dump(mode="json")}
+    await work.upsert(months, {"month": month, **closing, **why})
     await _open(work, month_of(first_day(month, 1)))
     await special_account.send_reports(work, month)
-    closed = SettlementMonthClosed(month=month, acts=len(cards))
+    closed = SettlementMonthClosed(month=month, acts=len(cards), **days)
     work.emit(closed)
     return closed
 

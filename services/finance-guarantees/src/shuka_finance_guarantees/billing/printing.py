@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from fastapi import Response
 
+from shuka_contracts.calendar import format_days
 from shuka_contracts.events.finance_guarantees import (
     BilledLine,
     Party,
@@ -55,6 +56,11 @@ def _act(act: SettlementActIssued) -> tuple[str, list[Table]]:
         return Table(rows, (13, 22, *_WIDTHS), (heading, "Name", *_COLUMNS), title)
 
     details = [("Month", act.month), ("Issued on", act.issued_on), ("SHA-256", act.hash)]
+    for label, days in (
+        ("Not settled, left for a later act", act.missing_days),
+        ("Carried from earlier acts that lacked them", act.carried_days),
+    ):
+        details += [(label, format_days(days))] if days else []
     totals = [("Payable", act.payable), ("Receivable", act.receivable)]
     traded = [
         (each.seller, each.buyer, each.month, from_units(each.quantity, 3))

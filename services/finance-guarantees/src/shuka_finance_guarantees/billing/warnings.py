@@ -1,7 +1,7 @@
 """Telling the operator what the register lacks, before a month's invoices print it."""
 
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from shuka_contracts.access import Overseer
 from shuka_contracts.calendar import first_day
@@ -26,13 +26,16 @@ async def list_billing_warnings(
     month: Month, _: Overseer, work: Reading, paging: Paged
 ) -> Page[BillingWarning]:
     """What the month's invoices would lack, or price wrongly, if they were issued today."""
-    return paging.of(await _find(work, month), lambda each: f"{each.code}/{each.subject}")
+    return paging.of(await find_warnings(work, month), lambda each: f"{each.code}/{each.subject}")
+
+
+def first_warning(work: Work, month: str) -> datetime:
+    """Some days before the month ends, which leaves time to change a card."""
+    return work.use(Rulebook).at(first_day(month, 1) - _NOTICE_AHEAD)
 
 
 def watch(work: Work, month: str) -> None:
-    """Warn some days before the month ends, which leaves time to change a card."""
-    due = work.use(Rulebook).at(first_day(month, 1) - _NOTICE_AHEAD)
-    if due > work.now:
+    if (due := first_warning(work, month)) > work.now:
         work.schedule(warn_ahead, month, due)
 
 
@@ -42,12 +45,12 @@ async def warn_ahead(work: Work, month: str) -> None:
 
 
 async def warn(work: Work, month: str, parties: Iterable[str] | None = None) -> None:
-    if found := await _find(work, month, parties):
+    if found := await find_warnings(work, month, parties):
         first = found[:_MOST_IN_AN_EVENT]
         work.emit(SettlementWarningRaised(month=month, count=len(found), warnings=first))
 
 
-async def _find(
+async def find_warnings(
     work: Work, month: str, parties: Iterable[str] | None = None
 ) -> list[BillingWarning]:
     terms = await read_terms(work)

@@ -1,5 +1,6 @@
 """What the register lacks for a month's invoices. None of it holds them up."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 
@@ -38,10 +39,15 @@ def _incomplete_cards(
 def _unknown_groups(terms: Terms, days: Iterable[date]) -> Iterator[BillingWarning]:
     """A misspelt group would quietly be billed at another tariff."""
     unknown: dict[str, set[str]] = {}
+    ever_in: defaultdict[str, set[str]] = defaultdict(set)
+    for name, timeline in terms.register.points.items():
+        for group in filter(None, (each.voltage_group for each in timeline.values())):
+            ever_in[group].add(name)
     for day in days:
         if approved := terms.tariffs.group_tariffs.on(day):
             priced = {each.group for each in approved.groups if each.distribution is not None}
-            for point in terms.register.points_on(day):
+            doubted = {name for group in ever_in.keys() - priced for name in ever_in[group]}
+            for point in filter(None, (terms.register.point(name, day) for name in doubted)):
                 if point.voltage_group and point.voltage_group not in priced:
                     unknown.setdefault(point.id, set()).add(point.voltage_group)
     for name, groups in sorted(unknown.items()):
