@@ -155,7 +155,6 @@ async def test_a_brp_nominates_for_its_member_and_sees_the_members_share(market,
     await market.balancing_price("32")
     north = await signed_in("NORTH")
     await north.open("/nominations/group")
-    await north.do("Add a column", point="P-WIND")
     await north.do("Send the nomination", {"1:point.P-NORTH": "-20", "1:point.P-WIND": "30"})
 
     await market.at(NEXT_DAY, "08:00")
@@ -168,9 +167,9 @@ async def test_a_brp_nominates_for_its_member_and_sees_the_members_share(market,
     ]
     assert [(row[0], row[6]) for row in page.tables["meters"][1:3]] == [
         ("P-NORTH", "−20"),
-        ("The members' other meters", "25"),
+        ("P-WIND", "25"),
     ]
-    assert sum(link.startswith("/readings?") for link in page.links) == 1
+    assert sum(link.startswith("/readings?") for link in page.links) == 2
 
 
 async def test_the_system_operator_opens_the_border_and_stops_trading(market, signed_in):

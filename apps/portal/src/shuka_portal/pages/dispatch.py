@@ -5,8 +5,6 @@ from datetime import date
 from operator import itemgetter
 from typing import Any
 
-from fastapi import Response
-
 from shuka_contracts.values import Actor
 from shuka_portal.api import PLANNING, REGISTRY, Record
 from shuka_portal.language import _
@@ -22,7 +20,7 @@ from shuka_portal.pages.common import (
     total,
     whose,
 )
-from shuka_portal.serving import page, redirect
+from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Blocks, Facts, Figures, Link, Notice
 from shuka_portal.ui.charts import series_chart
 from shuka_portal.ui.forms import Form
@@ -89,8 +87,7 @@ async def nomination(visit: Visit) -> Blocks:
             yield Notice(text, "warning", found["faults"] + found["warnings"])
         yield Actions([*_decisions(visit, day, found)])
     group = await visit.api.get(f"{REGISTRY}/balance-groups/{brp}", day=day)
-    added = [*filter(None, visit.request.query_params.get("points", "").split(","))]
-    points = [*dict.fromkeys([*await _points_of(visit, group, day), *sent, *added])]
+    points = [*dict.fromkeys([*await _points_of(visit, group, day), *sent])]
     columns = [field("quantity").but(key=f"point.{each}", label=each) for each in points]
 
     def shape(values: Record) -> Record:
@@ -115,32 +112,12 @@ async def nomination(visit: Visit) -> Blocks:
         yield Sheet(_("Impose a nomination"), f"{path}/revise", "reason", **grid)
     elif not found:
         yield Notice(_("There is no nomination for this day."))
-    if visit.party and group["members"] and visit.now < closes:
-        yield _another_point(visit, day, added)
     if found:
         position = found["position"] or [None] * visit.rulebook.periods(day)
         rows = visit.by_period(day, position=position, **grid["cells"])
         shown = [column for column in columns if column.key in grid["cells"]]
         yield Table("nomination", _("By period"), rows, ["period", "start", "position", *shown])
         yield history(found["history"])
-
-
-def _another_point(visit: Visit, day: date, added: list[str]) -> Form:
-    """A BRP nominates its members' points, but the registry does not list them to it."""
-
-    async def widen(visit: Visit, form: Form, values: Record) -> Response:
-        return redirect(visit.url(day=day, points=",".join([*added, values["point"]])))
-
-    return Form(
-        _("Add a column"),
-        "",
-        "point",
-        title=_("A member's metering point"),
-        hint=_("Add it before you fill in the grid."),
-        sender=widen,
-        then=lambda wider: wider,
-        half=True,
-    )
 
 
 async def _points_of(visit: Visit, group: Record, day: date) -> list[str]:
