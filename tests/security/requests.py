@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from urllib.parse import quote, urlencode
+from urllib.parse import parse_qsl, quote, urlencode
 
 from shuka_contracts.values import Actor
 from tests.security.documents import Operation
@@ -80,7 +80,7 @@ def well_formed(row, operation, things, body=None):
     path = operation.parameters("path").items()
     required = [each for each in operation.parameters("query").values() if each["required"]]
     query = {each["name"]: operation.example(each["schema"], {}) for each in required}
-    query |= dict(pair.split("=") for pair in row.path.split("?")[1:])
+    query |= dict(parse_qsl(row.path.partition("?")[2]))
     body = body or BODIES.get(" ".join(row.route))
     if body is None and operation.body_schema:
         given = {name: things[name] for name in ("participant", "point") if name in things}
