@@ -146,8 +146,11 @@ class Visit:
 
     def day(self, days_from_today: int = 0) -> date:
         """The day that the page is about. Asking puts its picker in the heading."""
-        day = date.fromisoformat(self._asked("day", str(self.today + days_from_today * ONE_DAY)))
-        self.filters.append(Filter(field("day"), str(day), str(day - ONE_DAY), str(day + ONE_DAY)))
+        return self.date_filter("day", self.today + days_from_today * ONE_DAY)
+
+    def date_filter(self, key: str, default: date) -> date:
+        day = date.fromisoformat(self._asked(key, str(default)))
+        self.filters.append(Filter(field(key), str(day), str(day - ONE_DAY), str(day + ONE_DAY)))
         return day
 
     def month(self, months_from_now: int = 0) -> str:
@@ -156,9 +159,14 @@ class Visit:
         self.filters.append(Filter(field("month"), month, earlier, later))
         return month
 
-    def choice(self, key: str, options: Options) -> str:
-        """One of some options: the first, unless the visitor chose another."""
+    def choice(self, key: str, options: Options, *, lenient: bool = False) -> str:
+        """One of some options: the first, unless the visitor chose another.
+
+        `lenient` is for options that depend on another choice, which may just have changed.
+        """
         chosen = self.request.query_params.get(key) or next(iter(options), None)
+        if lenient and chosen not in options:
+            chosen = next(iter(options), None)
         if chosen is None or chosen not in options:
             raise NotFound.because("not_found", str(self.language.show(field(key).label)))
         self.filters.append(Filter(field(key).but(options=options), chosen))

@@ -26,6 +26,7 @@ from shuka_finance_guarantees.billing import (
     invoices,
     issuing,
     left_out,
+    month_to_date,
     months,
     warnings,
 )
@@ -45,6 +46,7 @@ SERVICE = Service(
         accounts.router,
         ranking.router,
         day_accounts.router,
+        month_to_date.router,
         guarantees.router,
         calls.router,
         debtor_calls.router,

@@ -24,7 +24,7 @@ from shuka_portal.pages.common import (
     whose,
 )
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice
+from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice, Tone
 from shuka_portal.ui.charts import series_chart
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field
@@ -41,7 +41,8 @@ def takes_part(visit: Visit) -> bool:
 def summarised(version: Record) -> Record:
     state = "cancelled" if version["cancels"] and version["state"] == "accepted" else None
     quantity = total(each["quantity"] for each in version["quantities"])
-    return {**version, "state": state or version["state"], "quantity": quantity}
+    remarks = [*version["faults"], *version.get("warnings", ())]
+    return {**version, "state": state or version["state"], "quantity": quantity, "faults": remarks}
 
 
 @page("/bids", _("Day-ahead bids"), takes_part)
@@ -94,11 +95,13 @@ def verdict(latest: Record, standing: Record | None) -> Notice:
         return Notice(
             _("Version {n} awaits the guarantee check.", n=number),
             "warning",
+            latest["warnings"],
             link=Link(_("Check"), ""),
         )
     if latest["state"] == "accepted":
         text = _("The bid is cancelled.") if latest["cancels"] else None
-        return Notice(text or _("Version {n} is accepted.", n=number), "good", latest["warnings"])
+        tone: Tone = "warning" if latest["warnings"] else "good"
+        return Notice(text or _("Version {n} is accepted.", n=number), tone, latest["warnings"])
     if standing and not standing["cancels"]:
         text = _("Version {n} is rejected. Version {m} stands.", n=number, m=standing["version"])
     else:
@@ -195,6 +198,13 @@ async def awards(visit: Visit) -> Blocks:
     rows = visit.timed(day, found["awards"])
     if not rows:
         yield Notice(_("There was no bid in this day's auction."))
+    if void := sorted({row["period"] for row in rows} & {*found["void_periods"]}):
+        text = _(
+            "An emergency has voided these trades. Periods: {periods}.",
+            periods=", ".join(map(str, void)),
+        )
+        yield Notice(text, "warning")
+        rows = [row for row in rows if row["period"] not in void]
     for side, title in ((Side.BUY, _("Bought")), (Side.SELL, _("Sold"))):
         if own := [row for row in rows if row["side"] == side]:
             won = {row["period"]: row["quantity"] for row in own}
@@ -235,7 +245,7 @@ async def review(visit: Visit) -> Blocks:
 
     if not gates["gate_closed_at"]:
         yield Notice(_("Prices stay sealed until bidding closes."))
-    shown = "participant side version received_at quantity state"
+    shown = "participant side version received_at quantity state faults"
     if pending := [summarised(each) for each in versions if each["state"] == "pending"]:
         yield Table(
             "pending",

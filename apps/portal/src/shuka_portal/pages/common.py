@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from shuka_contracts.periods import runs
 from shuka_contracts.rulebooks import ONE_DAY
 from shuka_contracts.values import Actor, Role, Segment, Side
 from shuka_kit.faults import Fault, Refusal
@@ -132,6 +133,16 @@ def moves(visit: Visit, path: str, record: Record, table: Sequence[Move]) -> Ite
 
 def move_form(path: str, name: str, asks: str = "") -> Form:
     return Form(MOVES.get(name) or term(name), f"{path}/{name}", asks, grave=name in GRAVE_MOVES)
+
+
+def day_runs(visit: Visit, days: Iterable[date]) -> str:
+    """Rising days in the visitor's words, each unbroken run as its first and last."""
+
+    def shown(ordinal: int) -> str:
+        return str(visit.language.show(date.fromordinal(ordinal)))
+
+    spans = runs(day.toordinal() for day in days)
+    return ", ".join(" \N{EN DASH} ".join(map(shown, sorted({*span}))) for span in spans)
 
 
 def history(steps: Sequence[Record]) -> Table:

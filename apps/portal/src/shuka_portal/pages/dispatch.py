@@ -132,7 +132,7 @@ async def schedules(visit: Visit) -> Blocks:
     path = PLANNING + "/days/{day}/schedules"
     day, _first_page = await asked_or_newest(visit, path, +1, itemgetter("items"))
     found = await visit.api.items(path.format(day=day))
-    keys = ("sold", "bought", "net_injection")
+    keys = ("sold", "bought", "net_injection", "to_follow")
     if found:
         every = [*zip(*(each["periods"] for each in found), strict=True)]
         sold = [total(row["sold"] for row in rows) for rows in every]
@@ -141,10 +141,12 @@ async def schedules(visit: Visit) -> Blocks:
         "schedules",
         _("Schedules"),
         [
-            each | {key: total(row[key] for row in each["periods"]) for key in keys}
+            each
+            | {key: total(row[key] for row in each["periods"]) for key in keys}
+            | {"state": "impossible" if _impossible(each) else None}
             for each in found
         ],
-        ["participant", "brp", "version", *keys],
+        ["participant", "brp", "version", *keys, "state"],
         link=lambda each: address("/schedules/party", day=day, participant=each["participant"]),
         totals=" ".join(keys),
         empty=_("Schedules are drawn up when trading for the day closes."),
@@ -156,9 +158,28 @@ async def schedule(visit: Visit) -> Blocks:
     path = f"{PLANNING}/days/{{day}}/schedules/{await whose(visit)}"
     day, found = await asked_or_newest(visit, path, +1)
     rows = visit.timed(day, found["periods"])
-    yield series_chart(_("Net injection"), rows, "net_injection", "bars")
-    shown = "period start sold bought nominated instructed net_injection"
-    yield Table("schedule", _("By period"), rows, shown, totals="sold bought net_injection")
+    if periods := _impossible(found):
+        text = _(
+            "An outage leaves less than the figure to follow. Periods: {periods}.", periods=periods
+        )
+        remedy = Link(_("Dispatch instructions"), address("/instructions", day=day))
+        yield Notice(text, "bad", link=remedy)
+    yield series_chart(_("To follow"), rows, "to_follow", "bars")
+    shown = "period start sold bought net_injection nominated instructed to_follow"
+    if any(row["available"] is not None for row in rows):
+        shown += " available"
+    if any(row["impossible"] or row["emergency"] for row in rows):
+        rows, shown = [row | {"state": _state(row)} for row in rows], f"{shown} state"
+    totals = "sold bought net_injection to_follow"
+    yield Table("schedule", _("By period"), rows, shown, totals=totals)
+
+
+def _impossible(schedule: Record) -> str:
+    return ", ".join(str(each["period"]) for each in schedule["periods"] if each["impossible"])
+
+
+def _state(period: Record) -> str | None:
+    return "impossible" if period["impossible"] else "void" if period["emergency"] else None
 
 
 @page("/instructions", _("Dispatch instructions"), has_auction)

@@ -1,6 +1,5 @@
 """What a BRP sees of a member, for a day on which it answers for that member's imbalance."""
 
-
 from shuka_portal.api import IMBALANCE, PLANNING, REGISTRY
 from shuka_portal.language import _
 from shuka_portal.pages.common import has_auction

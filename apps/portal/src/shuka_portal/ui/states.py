@@ -63,6 +63,7 @@ STATES = {
         "shortage": _("Shortage"),
     },
     "bad": {
+        "impossible": _("Cannot be met"),
         "rejected": _("Rejected"),
         "refused": _("Refused"),
         "declined": _("Declined"),
