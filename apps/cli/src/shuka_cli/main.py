@@ -23,6 +23,7 @@ _COMMANDS = {
     "audit": "verify the audit trails, and print their last hashes",
     "run": "play a market folder through the services",
     "import": "load a market folder's standing data into a running market",
+    "export": "write a running market's days as a folder that `shuka run` replays",
     "clear": "clear one day's order book",
     "meters": "show how a meter file would be read",
     "losses": "calculate a network's losses",

@@ -37,6 +37,7 @@ def sheets(rulebook: Rulebook) -> list[Sheet]:
                 "eic": c.MAYBE_TEXT,
                 **dict.fromkeys(CARD, c.MAYBE_TEXT),
                 "valid_from": c.MAYBE_DAY,
+                "valid_to": c.MAYBE_DAY,
             },
             unique=["id"],
         ),

@@ -1,0 +1,1 @@
+"""Writing a running market's days as a folder that `shuka run` replays."""
