@@ -88,12 +88,15 @@ async def test_an_operators_day(market, tab):
     await tab.goto("/sign-in")
     await sign_in(tab, await enrolled(market, "market_operator"))
     main, figures = tab.locator("main"), tab.locator(".figures")
-    await expect(figures).to_contain_text("Open now")
-    await expect(figures).to_contain_text("Bids that stand3")
-
-    await tab.locator("#waiting").get_by_role("link", name="Open").click()
+    await tab.get_by_role("link", name="Register the contract of HYDRO with SOUTH").click()
     await press(tab, "Register")
     await expect(tab.locator(".facts")).to_contain_text("Registered")
+    await go(tab, "Market operation", "Needs attention")
+    await expect(main).to_contain_text("Nothing needs your attention.")
+
+    await go(tab, "Market operation", "The day at a glance")
+    await expect(figures).to_contain_text("Open now")
+    await expect(figures).to_contain_text("Bids that stand3")
 
     await go(tab, "Market operation", "Review of bids")
     await expect(main).to_contain_text("Prices stay sealed")

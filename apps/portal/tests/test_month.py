@@ -51,7 +51,7 @@ async def test_from_the_regulators_figures_to_a_paid_invoice(market, signed_in):
     assert "Stored: 1." in (await operator.do("Upload", files=file)).text
 
     await leap(market, date(2027, 3, 21), "09:00")
-    await north.open("/today")
+    await north.open("/attention")
     await north.follow("/regulated/allocation")
     assert (await north.do("Confirm")).tables["trades"][1][:3] == ["ATOM", "NORTH", "2,280"]
 
@@ -59,7 +59,7 @@ async def test_from_the_regulators_figures_to_a_paid_invoice(market, signed_in):
     await operator.open("/close")
     page = await operator.do("Close the month", reason="Only one day was metered")
     assert page.tables["statements"][1] == ["NORTH", "HYDRO", "Day-ahead", "800.000", "8,000.00"]
-    await north.open("/today")
+    await north.open("/attention")
     await north.follow("/acts/")
     await north.do("Object", reason="We bought less")
     await operator.open("/approvals")

@@ -39,7 +39,7 @@ async def test_a_day_from_the_bids_to_an_imbalance_opened_down_to_its_meters(
 
     await north.open("/contracts/new")
     await north.do("Notify the contract", {"1:quantity": "200"}, seller="HYDRO")
-    await hydro.open("/today")
+    await hydro.open("/attention")
     await hydro.follow("/contracts/")
     assert "State Confirmed" in (await hydro.do("Confirm")).text
     await plant.open("/balancing-prices")
@@ -95,7 +95,7 @@ async def test_a_day_from_the_bids_to_an_imbalance_opened_down_to_its_meters(
     await system.do(
         "Issue the instruction", {"3:net_injection": "70"}, participant="HYDRO", reason="Frequency"
     )
-    await hydro.open("/today")
+    await hydro.open("/attention")
     await hydro.follow("/instructions/")
     assert "State Acknowledged" in (await hydro.do("Acknowledge")).text
     await hydro.open("/outages")

@@ -125,10 +125,10 @@ async def test_the_annual_balance_is_in_somebodys_list_at_every_step(market):
     await lists.do("NORTH", "balance_to_answer", {"kind": "objection", "text": "Too low"})
     await lists.do("SOUTH", "balance_to_answer", {"kind": "confirmation"})
     assert await lists.codes() == {
-        SO: "objection_to_answer",
+        SO: "balance_objection_to_answer",
         **dict.fromkeys(METERED[:3], "balance_to_answer"),
     }
-    await lists.do(SO, "objection_to_answer", {"reason": "Agreed"})
+    await lists.do(SO, "balance_objection_to_answer", {"reason": "Agreed"})
     await planning_at(market, date(2027, 10, 8), "00:00")
     assert await lists.codes() == {SO: "balance_to_submit"}
     await lists.do(SO, "balance_to_submit")

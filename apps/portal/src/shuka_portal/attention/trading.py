@@ -128,7 +128,7 @@ WORDINGS: dict[str, Wording] = {
     "balance_to_answer": Wording(
         _("Confirm draft {draft} of the balance of {year}, or object"), _draft
     ),
-    "objection_to_answer": Wording(
+    "balance_objection_to_answer": Wording(
         _("Answer the objection of {participant} to the balance of {year}"), _year
     ),
     "balance_to_submit": Wording(

@@ -46,8 +46,6 @@ async def overview(visit: Visit) -> Blocks:
         yield Notice(held, "warning", link=Link(_("Review of bids"), "/review"))
     async for block in _readings_in_doubt(visit, days):
         yield block
-    async for block in waiting.waiting_for(visit):
-        yield block
     if days:
         yield Table(
             "days",
@@ -109,7 +107,7 @@ async def _held_clocks(visit: Visit) -> Blocks:
 
 
 async def _clock(visit: Visit, service: str) -> Record:
-    with suppress(Refusal):  # The list of approvals names a service that does not answer.
+    with suppress(Refusal):  # The first page names a service that does not answer.
         return {**await visit.api.get(f"{service}/clock"), "service": service.split("/")[1]}
     return {}
 

@@ -1,4 +1,4 @@
-"""A participant's first page: the timetable, and what is due."""
+"""A participant's day: the timetable, and what is due."""
 
 from collections.abc import AsyncIterator
 from datetime import date, datetime, time
@@ -62,8 +62,6 @@ async def today(visit: Visit) -> Blocks:
         for notice in cover_notices(account, Link(_("Guarantee"), "/guarantee")):
             yield notice
         yield Figures(account, "limit held debts free")
-    async for block in waiting.waiting_for(visit):
-        yield block
     if has_auction(visit) and (due := [row async for row in _due(visit, tomorrow)]):
         yield Table(
             "due",

@@ -46,7 +46,7 @@ def _step(case: Case) -> Item | None:
 def _objection(case: Case) -> Item:
     party = case.parties["objector"]
     return Item(
-        code="objection_to_answer",
+        code="balance_objection_to_answer",
         subject=case.id,
         message=f"{party} objects to the draft balance of {case.data['year']}. "
         "Accept or reject the objection, with reasons",
