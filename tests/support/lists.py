@@ -11,6 +11,7 @@ from shuka_portal.attention import papers, trading
 from shuka_portal.site import SECTIONS
 
 _WORDINGS = trading.WORDINGS | papers.WORDINGS
+_TRADING_SERVICES = ("tariffs", "bidding", "clearing", "planning")
 
 
 class Lists:
@@ -27,10 +28,14 @@ class Lists:
         async with self.market.runtimes[self.service].work() as work:
             everyones = await gather(work, Audience())
         found = {}
-        for reader, item in everyones:
+        for reader, item in (each for each in everyones if self._is_ours(each[1])):
             assert_has_words_and_a_page(reader, item)
             found.setdefault(reader.removeprefix("party:"), []).append(item.code)
         return {reader: " ".join(sorted(codes)) for reader, codes in found.items()}
+
+    def _is_ours(self, item):
+        """The other services have items of other areas too."""
+        return self.service in _TRADING_SERVICES or item.code in papers.WORDINGS
 
     async def item(self, who, code):
         """The first of its kind, as the API gives it to a participant or an authority."""

@@ -3,7 +3,7 @@ from datetime import date
 from shuka_contracts.rulebooks import AM_2019
 from shuka_contracts.values import Actor
 from tests.support.lists import Lists
-from tests.support.stage import DAY, EVE, instant
+from tests.support.stage import DAY, EVE, NEXT_DAY, instant
 from tests.support.tariff_year import example
 
 REGULATOR, OPERATOR = Actor.REGULATOR, Actor.MARKET_OPERATOR
@@ -66,6 +66,26 @@ async def test_the_regulator_is_asked_for_each_figure_that_coming_days_lack(mark
     await market.sandbox.set_clocks(instant(date(2027, 3, 25), "00:00"), ["tariffs"])
     may = await lists.item(REGULATOR, "quotas_missing")
     assert (may["subject"], may["late"]) == ("2027-05", False)
+
+
+async def test_a_tariff_that_starts_too_late_leaves_an_item_for_the_days_before_it(market):
+    await market.register("HOME", "guaranteed_supplier")
+    await market.register("SUN", "renewable_plant", brp="HOME")
+    await market.at(DAY, "09:00")
+    regulator, name = (
+        await market.actor(REGULATOR),
+        ("plant_tariff_missing", "long_term_energy/SUN"),
+    )
+
+    async def listed_by():
+        return [s for s in ("tariffs", "imbalance") if name in await market.attention(s, regulator)]
+
+    assert await listed_by() == ["tariffs"]
+    await market.tariff("long_term_energy", "20", NEXT_DAY, "SUN")
+    assert await listed_by() == ["imbalance"]
+    assert (await market.attention("imbalance", regulator))[name]["figures"]["day"] == str(DAY)
+    await market.tariff("long_term_energy", "20", DAY, "SUN")
+    assert await listed_by() == []
 
 
 async def test_an_empty_market_needs_no_cap_and_its_first_participant_does(new_market):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from shuka_contracts.events.registry import ParticipantChanged
 from shuka_contracts.events.tariffs import SERVICE_KINDS, TariffKind
 from shuka_contracts.terms import Terms
 from shuka_contracts.values import Actor, Role
@@ -23,15 +24,14 @@ class MissingTariff:
     kind: TariffKind
     plant: str | None = None
 
-    def items(self, day: date, deadline: datetime, *, is_past: bool = False) -> list[Addressed]:
+    def items(self, day: date, deadline: datetime) -> list[Addressed]:
         """`day` is the first that lacks it."""
         name = self.kind.replace("_", " ")
         name += "" if self.kind == TariffKind.PRICE_CAP else " tariff"
         name += f" of {self.plant}" if self.plant else ""
         consequence = _CONSEQUENCES.get(self.kind, "the service is not charged")
-        code = "plant_tariff_missing" if self.plant else "tariff_missing"
         item = Item(
-            code=f"past_{code}" if is_past else code,
+            code="plant_tariff_missing" if self.plant else "tariff_missing",
             subject=f"{self.kind}/{self.plant}" if self.plant else self.kind,
             message=f"There is no {name} for {day}. Until the regulator sets it, {consequence}",
             figures={"kind": self.kind, "participant": self.plant, "day": day},
@@ -60,11 +60,16 @@ def missing_tariffs(terms: Terms, day: date) -> Iterator[MissingTariff]:
     needed = [*_services(terms, day, {card.role for card in cards})]
     quotas = book.quotas.get(day.replace(day=1), {})
     for card in cards:
-        if card.commissioning or terms.rulebook.roles[card.role].sells_metered_output:  # §106
+        if sells_long_term(terms, card):
             needed.append(MissingTariff(TariffKind.LONG_TERM_ENERGY, card.id))
         if quotas.get(card.id):  # §115
             needed.append(MissingTariff(TariffKind.REGULATED_ENERGY, card.id))
     yield from (each for each in needed if book.price(each.kind, day, each.plant) is None)
+
+
+def sells_long_term(terms: Terms, card: ParticipantChanged) -> bool:
+    """§27, 106: its metered output, at its long-term tariff."""
+    return card.commissioning or terms.rulebook.roles[card.role].sells_metered_output
 
 
 def _services(terms: Terms, day: date, roles: set[Role]) -> Iterator[MissingTariff]:

@@ -59,6 +59,7 @@ def _registered_by_silence(kind: type[Contract], parties: list[str], check: Any)
             Wait("submitted", DL, in_working_days(3), silence="register"),
             *(Wait(state, DL, last_day, silence="expire") for state in _RUNNING),
         ],
+        asks={"suspended": None},
         check=check,
     )
 

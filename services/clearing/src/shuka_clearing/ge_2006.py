@@ -21,6 +21,7 @@ from shuka_contracts.ge_2006.auctions import (
 from shuka_contracts.ge_2006.steps import until
 from shuka_contracts.ge_2006.values import DL, days_after, days_before, today, working_days_before
 from shuka_contracts.papers.cabinets import CABINETS, open_context, read_papers
+from shuka_contracts.papers.duties import Duty
 from shuka_contracts.papers.model import VOID
 from shuka_contracts.papers.procedures import Procedure, case_id
 from shuka_contracts.papers.wiring import paper_part
@@ -72,6 +73,10 @@ AWARDS: Procedure[Award] = Procedure(
         Wait("secured", "participant", until(Award, lambda a: days_before(a.month, 1)), "use"),
         Wait("used", DL, until(Award, lambda a: days_after(a.month, 40))),
     ],
+    asks=dict.fromkeys(
+        rules.UNSECURED,
+        Duty("participant", "Lodge the security, or the right is forfeited", AwardSecurity),
+    ),
     after=[_on_change],
 )
 RESULTS = Procedure(AuctionResult, "§14¹⁹", [], seen_by=[EVERYONE])

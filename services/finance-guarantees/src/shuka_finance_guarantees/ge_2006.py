@@ -9,6 +9,7 @@ from shuka_contracts.events.papers import PaperChanged
 from shuka_contracts.ge_2006.auctions import Award, AwardSecurity
 from shuka_contracts.ge_2006.security import Disconnection, ExportGuarantee, GuaranteeDemand
 from shuka_contracts.ge_2006.values import DL, MO
+from shuka_contracts.papers.duties import Duty
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.papers.wiring import paper_part
 from shuka_contracts.reference import in_working_days, read_calendar
@@ -82,6 +83,7 @@ DEMANDS = Procedure(
         Move("declare_default", _UNMET[:2], "in_default", by=["creditor", MO, DL], needs_note=True),
     ],
     check_move=rules.default_faults,
+    asks=dict.fromkeys(_UNMET, Duty("debtor", "Provide the guarantee that is demanded")),
     after=[_require_late_invoice],
 )
 DISCONNECTIONS = Procedure(
@@ -97,6 +99,8 @@ DISCONNECTIONS = Procedure(
         Move("restore", ["cut"], "restored", by=[DL]),
     ],
     waits=[Wait("notified", DL, _cut_due)],
+    asks={"notified": "cut"},
+    notice_periods=["notified"],
     check=rules.request_faults,
     check_move=rules.cut_faults,
 )

@@ -23,6 +23,7 @@ from shuka_contracts.ge_2006.security import ExportGuarantee
 from shuka_contracts.ge_2006.steps import until, withdrawal
 from shuka_contracts.ge_2006.values import COMMISSION, DL, days_before
 from shuka_contracts.papers.cabinets import open_context
+from shuka_contracts.papers.duties import Duty
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.papers.wiring import paper_part
 from shuka_contracts.rulebooks import ONE_DAY
@@ -30,7 +31,7 @@ from shuka_kit.messages import EVERYONE
 from shuka_kit.service import Part, job
 from shuka_kit.work import Work
 from shuka_kit.workflow import Move, Wait
-from shuka_planning.rules.ge_2006 import plans, readiness
+from shuka_planning.rules.ge_2006 import owed, plans, readiness
 
 ANNUAL = Procedure(
     AnnualRequest,
@@ -44,6 +45,7 @@ ANNUAL = Procedure(
         Move("return", ["requested", "forecast"], "returned", [DL, COMMISSION], needs_note=True),
     ],
     check=plans.annual_faults,
+    owed=owed.annual_requests,
 )
 HOURLY = Procedure(
     HourlyPlan,
@@ -58,6 +60,8 @@ HOURLY = Procedure(
     ],
     waits=[Wait("approved", DL, until(HourlyPlan, lambda plan: plan.day - ONE_DAY), "publish")],
     check=plans.plan_faults,
+    asks={"returned": Duty("participant", "Correct the plan and file it again", HourlyPlan)},
+    owed=owed.hourly_plans,
 )
 DECLARATIONS = Procedure(
     ReadinessDeclaration,
@@ -71,6 +75,7 @@ DECLARATIONS = Procedure(
     ],
     waits=[Wait("declared", DL, until(ReadinessDeclaration, lambda d: days_before(d.month, 10)))],
     check=readiness.declaration_faults,
+    owed=owed.readiness_declarations,
 )
 GRANTS = Procedure(TradeGrant, "§14⁴", [], ["participant"])
 
@@ -112,6 +117,7 @@ PART = paper_part(
             parties=["participant"],
             moves=[withdrawal("participant")],
             check=plans.request_faults,
+            owed=owed.trade_requests,
             after=[_reselect],
         ),
         Procedure(

@@ -1,12 +1,13 @@
 """A paper's procedure as a table: who files it, what is checked, and the states it goes through."""
 
-from collections.abc import Awaitable, Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Generic
 
 from shuka_contracts.events.papers import PAPER_CHANGES, PaperChanged
 from shuka_contracts.papers.cabinets import CABINETS, open_cabinet, open_context, read_context
+from shuka_contracts.papers.duties import Duty, Owed
 from shuka_contracts.papers.model import VOID, Context, Filed, P, Papers
 from shuka_contracts.values import AUTHORITIES, Actor
 from shuka_kit.auth import Caller
@@ -47,6 +48,12 @@ class Procedure(Generic[P]):
     """The states in which it has changed other records, so that it can only be withdrawn."""
     final: Sequence[str] = ()
     """The states in which the rules let nobody change it."""
+    asks: Mapping[str, str | Duty | None] = field(default_factory=dict)
+    """By state: the move or the duty that is awaited, or None, where `asked_in` would be wrong."""
+    notice_periods: Sequence[str] = ()
+    """The states whose `Wait` gives the earliest time for the next move, and not the latest."""
+    owed: Callable[[Context], Iterable[Owed]] = lambda _: ()
+    """Who has yet to file one that is required or usual."""
 
     @cached_property
     def workflow(self) -> Workflow:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from shuka_contracts.events.papers import PAPER_CHANGES
+from shuka_contracts.papers.attention import paper_attention
 from shuka_contracts.papers.cabinets import CABINETS
 from shuka_contracts.papers.model import Paper
 from shuka_contracts.papers.procedures import Hook, Procedure
@@ -44,6 +45,6 @@ def paper_part(
         ],
         jobs=[*(each.silence for each in procedures), *more.jobs],
         on_start=more.on_start,
-        attention=more.attention,
+        attention=[paper_attention(procedures), *more.attention],
         procedures=procedures,
     )

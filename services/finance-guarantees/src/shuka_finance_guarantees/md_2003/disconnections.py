@@ -7,6 +7,7 @@ from shuka_contracts.md_2003 import disconnections as papers
 from shuka_contracts.md_2003.book import ContractBook
 from shuka_contracts.md_2003.contracts import SupplyContract
 from shuka_contracts.md_2003.values import hosts, role_faults
+from shuka_contracts.papers.duties import Duty
 from shuka_contracts.papers.model import Context
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.reference import in_days
@@ -62,6 +63,11 @@ def _procedure(
         waits=[Wait(first, doer if first in ready else "consumer", in_days(_DAYS), "fall_due")]
         if is_timed
         else [],
+        asks={
+            **dict.fromkeys(pending, Duty("consumer", "Put right its cause, or you are cut off")),
+            **dict.fromkeys(ready, "disconnect"),
+            "disconnected": None,
+        },
         check=_faults,
     )
 

@@ -12,6 +12,7 @@ from shuka_contracts.values import Actor
 from shuka_kit.messages import EVERYONE
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Wait
+from shuka_planning.am_2017 import owed
 from shuka_planning.rules import am_2017 as rules
 
 _SO, _REGULATOR = Actor.SYSTEM_OPERATOR, Actor.REGULATOR
@@ -37,7 +38,13 @@ async def _distribution_due(work: Work, case: Case) -> datetime:
 
 
 PROCEDURES: list[Procedure[Any]] = [
-    Procedure(Forecast, "§50, 87", ["participant", Actor.MARKET_OPERATOR], ["participant"]),
+    Procedure(
+        Forecast,
+        "§50, 87",
+        ["participant", Actor.MARKET_OPERATOR],
+        ["participant"],
+        owed=owed.forecasts,
+    ),
     Procedure(BalanceEntry, "§43-55", [_SO], ["participant"], check=rules.entry_faults),
     Procedure(
         AnnualBalance,
@@ -57,5 +64,7 @@ PROCEDURES: list[Procedure[Any]] = [
             Wait("approved", _SO, _distribution_due),
         ],
         check_move=rules.balance_move_faults,
+        asks={"submitted": "approve"},
+        owed=owed.annual_balance,
     ),
 ]

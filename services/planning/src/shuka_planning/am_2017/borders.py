@@ -81,5 +81,6 @@ PROCEDURES: list[Procedure[Any]] = [
             Wait("active", _SO, _emergency_ends, silence="end"),
         ],
         check=rules.emergency_faults,
+        asks={"declared": None},
     ),
 ]

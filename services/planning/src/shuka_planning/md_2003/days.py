@@ -13,12 +13,14 @@ from shuka_contracts.md_2003.plans import (
     SheddingSchedule,
 )
 from shuka_contracts.papers.cabinets import open_context
+from shuka_contracts.papers.duties import Duty
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.values import Actor
 from shuka_kit.service import job
 from shuka_kit.work import Work
 from shuka_kit.workflow import Move
 from shuka_planning.rules.md_2003 import days as rules
+from shuka_planning.rules.md_2003 import owed
 
 _OPERATOR = Actor.SYSTEM_OPERATOR
 _SCHEDULES = Procedure(DaySchedule, "§2", filed_by=[], parties=["party"])
@@ -40,6 +42,7 @@ PROCEDURES: list[Procedure[Any]] = [
         "§2",
         filed_by=["buyer", _OPERATOR],
         parties=["buyer"],
+        owed=owed.load_requests,
         check=rules.request_faults,
         after=[_rebuild],
     ),
@@ -53,6 +56,8 @@ PROCEDURES: list[Procedure[Any]] = [
             Move("accept", ["requested"], "accepted", [_OPERATOR]),
             Move("return", ["requested"], "returned", [_OPERATOR], needs_note=True),
         ],
+        asks={"returned": Duty("buyer", "Correct the request and file it again", DeliveryRequest)},
+        owed=owed.delivery_requests,
         check=rules.request_faults,
         after=[_rebuild],
     ),
@@ -69,5 +74,6 @@ PROCEDURES: list[Procedure[Any]] = [
             Move("lift", ["ordered", "applied"], "lifted", [_OPERATOR]),
         ],
         check=rules.curtailment_faults,
+        asks={"ordered": "apply"},
     ),
 ]

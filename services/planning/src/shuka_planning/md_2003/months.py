@@ -13,7 +13,7 @@ from shuka_contracts.values import Actor
 from shuka_kit.service import job
 from shuka_kit.work import Work
 from shuka_kit.workflow import Move, Wait
-from shuka_planning.rules.md_2003 import cover
+from shuka_planning.rules.md_2003 import cover, owed
 
 _OPERATOR = Actor.SYSTEM_OPERATOR
 _AWAITED = ["submitted", "requested"]
@@ -47,6 +47,7 @@ _PLANS = Procedure(
         Wait("asked_again", _OPERATOR, by(Before.ASK_AGAIN)),
     ],
     check=cover.plan_faults,
+    owed=owed.monthly_plans,
 )
 _WARNINGS = Procedure(SupplyWarning, "§6.2.5-6.2.6", filed_by=[], parties=["buyer"])
 

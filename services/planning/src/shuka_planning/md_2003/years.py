@@ -16,14 +16,21 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
 from shuka_kit.service import job
 from shuka_kit.work import Work
-from shuka_planning.rules.md_2003 import cover
+from shuka_planning.rules.md_2003 import cover, owed
 
 _GAPS = Procedure(ContractGap, "§6.1.5", filed_by=[], parties=["buyer"])
 
 PROCEDURES: list[Procedure[Any]] = [
     due_by(
         lambda forecast: dates.forecasts_due(forecast.year),
-        Procedure(BuyerForecast, "§6.1.1", ["buyer"], ["buyer"], check=cover.buyer_forecast_faults),
+        Procedure(
+            BuyerForecast,
+            "§6.1.1",
+            ["buyer"],
+            ["buyer"],
+            check=cover.buyer_forecast_faults,
+            owed=owed.buyer_forecasts,
+        ),
     ),
     due_by(
         lambda forecast: dates.forecasts_due(forecast.year),
@@ -33,6 +40,7 @@ PROCEDURES: list[Procedure[Any]] = [
             filed_by=["producer"],
             parties=["producer"],
             check=cover.producer_forecast_faults,
+            owed=owed.producer_forecasts,
         ),
     ),
     due_by(
@@ -43,6 +51,7 @@ PROCEDURES: list[Procedure[Any]] = [
             filed_by=[Actor.SYSTEM_OPERATOR],
             parties=["buyer"],
             check=cover.buyer_forecast_faults,
+            owed=owed.system_forecasts,
         ),
     ),
     _GAPS,

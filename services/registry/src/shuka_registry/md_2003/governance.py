@@ -52,6 +52,7 @@ PROCEDURES: list[Procedure[Any]] = [
         filed_by=["claimant"],
         parties=["claimant", "respondent"],
         first_state="negotiation",
+        asks={"hearing": "decide"},
         moves=[
             Move("petition", ["negotiation"], "petition", ["claimant", "respondent"]),
             Move("hear", ["petition"], "hearing", [_REGULATOR]),
