@@ -17,6 +17,7 @@ from shuka_imbalance import (
     reruns,
     results,
     settlement,
+    unpriced,
 )
 from shuka_kit.service import Part
 
@@ -40,5 +41,5 @@ PART = Part(
     ],
     jobs=[settlement.settle_day, reruns.follow_register, reruns.follow_tariff, reruns.follow_start],
     on_start=[check_codes, reruns.try_unsettled],
-    attention=[attention.missing_prices],
+    attention=[attention.missing_prices, unpriced.unpriced_plants],
 )
