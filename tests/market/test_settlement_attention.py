@@ -10,13 +10,13 @@ import pytest
 
 from shuka_contracts.calendar import days_between
 from shuka_contracts.papers.readings import MonthlyReading
-from shuka_contracts.rulebooks import AM_2017, GE_2006, MD_2003
+from shuka_contracts.rulebooks import AM_2017, AM_2019, GE_2006, MD_2003, ONE_DAY
 from shuka_contracts.values import Actor
 from shuka_finance_guarantees.rules.documents import hash_of
 from tests.support.metering import series
 from tests.support.money import ACT_DAY, APRIL, MARCH, billing_at, post, sign
 from tests.support.portal import Visitor, enrolled, portal_of
-from tests.support.stage import DAY, EVE, FINANCE, NEXT_DAY, codes, instant, refused
+from tests.support.stage import DAY, DAY_AFTER, EVE, FINANCE, NEXT_DAY, codes, instant, refused
 from tests.support.trading import leap
 
 BILLING = "finance-guarantees"
@@ -80,6 +80,26 @@ async def test_a_day_is_priced_metered_and_settled_from_its_items(market):
     trial = {"day": NEXT_DAY, "reason": "It was a trial"}
     await market.operator.call("PUT", "/imbalance/v1/first-day", trial)
     assert await market.attention("metering") == await market.attention("imbalance") == {}
+
+
+async def test_a_held_day_names_each_lack_and_the_regulator_hears_of_its_own(new_market):
+    async with new_market(AM_2019, instant(EVE - ONE_DAY, "09:00")) as market:
+        await market.at(DAY, "10:00")  # The eve had no point, and so nothing to settle.
+        assert await market.attention("metering") == await market.attention("imbalance") == {}
+        await market.register("GRID", "transmitter", metered=False)
+        await market.register("HYDRO", "competitive_plant")
+        await market.at(DAY_AFTER)
+        await market.meter(NEXT_DAY)
+
+        regulator, key = await market.actor(Actor.REGULATOR), ("day_held", str(NEXT_DAY))
+        held, its_own = [(await market.attention("imbalance", s))[key] for s in (None, regulator)]
+        assert {*codes(held["figures"]["faults"])} == {"tariff_not_set", "no_balancing_plant"}
+        assert {*codes(its_own["figures"]["faults"])} == {"tariff_not_set"}
+        for kind in ("price_cap", "lowest_regulated"):
+            tariff = {"kind": kind, "price": "10", "valid_from": NEXT_DAY}
+            await regulator.call(*its_own["where"].split(), tariff)
+        assert key not in await market.attention("imbalance", regulator)
+        assert (await market.attention("imbalance"))[key]["where"].endswith("/participants")
 
 
 async def test_a_month_closes_without_a_day_says_so_and_the_next_act_carries_it(market):

@@ -65,13 +65,15 @@ async def register_warnings(work: Work, audience: Audience) -> Items:
     if _OPERATOR not in audience or not (await REGISTER.read(work)).participants:
         return
     month = await ledger.open_month(work)
-    to_invoice = [(month, None)] if warnings.first_warning(work, month) <= work.now else []
+    to_invoice: dict[str, list[str] | None] = {}
+    if warnings.first_warning(work, month) <= work.now:
+        to_invoice[month] = None  # Anyone may be billed.
     before = month_of(first_day(month, -1))
     billed = (acts.c.payable != 0) | (acts.c.receivable != 0)
     rows = await work.rows(select(acts).where(acts.c.month == before, billed))
     if any(row.state in (ActState.ISSUED, ActState.OBJECTED) for row in rows):
-        to_invoice.append((before, [row.participant for row in rows]))
-    for month, parties in to_invoice:
+        to_invoice[before] = [row.participant for row in rows]
+    for month, parties in to_invoice.items():
         if found := await warnings.find_warnings(work, month, parties):
             named = "; ".join(each.message for each in found[:_NAMED])
             more = f"; and {len(found) - _NAMED} more" if len(found) > _NAMED else ""

@@ -49,8 +49,8 @@ class _Posting(NamedTuple):
     job: str
     topic: str
     counted_in: str
-    """The topic whose `count` field says how many events of `topic` a run has."""
-    count: str
+    """The topic whose `field` says how many events of `topic` a run has."""
+    field: str
 
 
 _POSITION = PositionSettled.topic
@@ -67,7 +67,7 @@ _UNPOSTED = text(
         (SELECT true FROM ledger WHERE ledger.day = span.day AND source = :source LIMIT 1),
         (SELECT false FROM kit_jobs WHERE kind = :job AND key = name),
         (SELECT count(part.slot) >= CAST(run.promised AS integer)
-         FROM (SELECT version, CAST(payload AS json) -> 'data' ->> CAST(:count AS text) AS promised
+         FROM (SELECT version, CAST(payload AS json) -> 'data' ->> CAST(:field AS text) AS promised
                FROM kit_facts WHERE topic = :counted_in AND scope = name
                ORDER BY version DESC LIMIT 1) AS run
          LEFT JOIN kit_facts AS part
