@@ -50,7 +50,7 @@ _PUBLIC = {
 }
 _OWN = {
     "awards": _View(
-        _("Awards"), f"{CLEARING}/awards", "side price quantity amount emergency", "quantity"
+        _("Awards"), f"{CLEARING}/awards", "side price quantity amount emergency", "sold bought"
     ),
     "imbalances": _View(
         _("Imbalances"),
@@ -143,15 +143,21 @@ async def _show(visit: Visit, name: str, view: _View, path: str, query: Record) 
     if rows:
         is_price = name in _PUBLIC
         title = _("Daily mean") if is_price else _("Daily total")
-        by_day = _by_day(rows, [each.key for each in fields(view.drawn)], is_price)
+        drawn = [*map(_by_side, rows)] if name == "awards" else rows
+        asked, keys = days_between(query["from"], query["to"]), [f.key for f in fields(view.drawn)]
+        by_day = _by_day(asked, drawn, keys, is_price)
         yield series_chart(title, by_day, view.drawn, "steps" if is_price else "bars", along="day")
         timed = [row | {"start": row["starts_at"]} for row in rows]
         yield Table(name, view.title, timed, f"day period start {view.columns}", totals=view.totals)
 
 
-def _by_day(rows: list[Record], keys: list[str], is_mean: bool) -> list[Record]:
+def _by_side(award: Record) -> Record:
+    side = "sold" if award["side"] == "sell" else "bought"
+    return {"day": award["day"], "sold": None, "bought": None, side: award["quantity"]}
+
+
+def _by_day(days: list[date], rows: list[Record], keys: list[str], is_mean: bool) -> list[Record]:
     """A day with no figures is a gap in the chart."""
-    days = days_between(*(date.fromisoformat(row["day"]) for row in (rows[0], rows[-1])))
     by_day: dict[str, list[Record]] = {str(day): [] for day in days}
     for row in rows:
         by_day[row["day"]].append(row)
