@@ -116,6 +116,10 @@ def _remedies(procedure, filed_by, seen_by, moves):
         yield "late-filings", owners
         yield "{id}/corrections", owners
         yield "{id}/withdrawal", f"{owners} {filed_by * is_undecided}"
+    if procedure.paper.is_standing:
+        # What only the regulator files or decides, only the regulator takes over.
+        deciders = {filed_by, *(who.strip() for who in movers.values())}
+        yield "takeovers", "regulator" if "regulator" in deciders else "operator"
     if anyone := " ".join([owners, *movers.values()]).strip():
         yield "{id}/reversal", anyone
     yield from ((f"{{id}}/late-moves/{{move:{name}}}", who) for name, who in movers.items() if who)

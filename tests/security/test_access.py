@@ -136,7 +136,7 @@ async def test_the_routes_of_am_2019(furnished):
 
 def _body_with(paper, route):
     late = {"paper": paper.model_dump(mode="json"), "reason": "A slip"}
-    bodies = {paper.kind: [late["paper"]], "late-filings": late}
+    bodies = {paper.kind: [late["paper"]], "late-filings": late, "takeovers": late}
     return (bodies | {"corrections": late | {"revision": 1}}).get(route)
 
 

@@ -14,6 +14,12 @@ from tests.support.fixtures import SECRET
 _COMMAND = importlib.import_module("shuka_cli.commands.import")
 
 
+def edit(file, old, new):
+    text = file.read_text("utf-8")
+    assert old in text
+    file.write_text(text.replace(old, new, 1), "utf-8")
+
+
 async def credential_of(market, actor):
     issued = await market.operator.call("POST", "/registry/v1/credentials", {"actor": actor})
     return f"{issued['client_id']}:{issued['client_secret']}"

@@ -9,7 +9,7 @@ from shuka_cli.console import BadInput
 from shuka_cli.takeover.plan import Plan
 from shuka_contracts.rulebooks import AM_2019
 from shuka_contracts.values import Actor
-from tests.support.importing import credential_of, importer, writes
+from tests.support.importing import credential_of, edit, importer, writes
 from tests.support.shared import ROOT
 from tests.support.stage import FINANCE, refused
 
@@ -36,12 +36,6 @@ def folder(tmp_path):
     return path
 
 
-def edit(file, old, new):
-    text = file.read_text("utf-8")
-    assert old in text
-    file.write_text(text.replace(old, new, 1), "utf-8")
-
-
 def on(day, hour=9):
     return AM_2019.at(date.fromisoformat(day), time(hour))
 
@@ -58,7 +52,7 @@ async def test_a_market_is_taken_over_once_and_changed_rows_become_dated_changes
         run, get = await importer(market), market.operator.get
         out, err = await run(folder, "--dry-run")
         assert "Dry run" in out and await writes(market) == []
-        assert "not standing data: balancing_prices.csv, bids.csv" in err
+        assert "left out: balancing_prices.csv, bids.csv" in err
 
         out, err = await run(folder)
 

@@ -61,7 +61,7 @@ def examine_folder(path: Path, options: ReadOptions = NO_OPTIONS) -> tuple[Folde
     folder = Folder(rulebook, tariffs, sheets, files, reserve_kw, notes, as_traded)
     for sheet in sheets:
         faults += _sheet_faults(folder, sheet, faulty)
-    if not faulty:
+    if "participants" not in faulty:
         for sheet in sheets:
             faults += sheet.check(folder, folder[sheet.name])
     return folder, faults

@@ -13,7 +13,7 @@ from shuka_cli.console import BadInput, table
 from shuka_cli.folder.model import Folder, Row, Sheet
 from shuka_cli.folder.reading import LISTED_IN, examine_folder
 from shuka_cli.remote import CREDENTIAL, Remote
-from shuka_cli.takeover import money, participants, register, tariffs, trading
+from shuka_cli.takeover import changes, money, papers, participants, register, tariffs, trading
 from shuka_cli.takeover.plan import REGULATOR_CREDENTIAL, Plan
 from shuka_contracts.values import Actor
 from shuka_formats.errors import FileFault
@@ -52,11 +52,16 @@ def read_standing_data(
 ) -> tuple[Folder, list[FileFault]]:
     """The sound rows, and the faults of the files that an import takes."""
     folder, faults = examine_folder(path, options)
-    taken = {*_PLANNERS, "memberships"}
+    standing_papers = (each.paper.kind for each in papers.standing_procedures(folder.rulebook))
+    taken = {*_PLANNERS, *changes.SHEETS, *standing_papers, "memberships"}
     left_out = [sheet.name for sheet in folder.sheets if sheet.name not in taken]
     faults = [fault for fault in faults if Path(fault.file).stem.lower() not in left_out]
     files = sorted(each.name for each in path.iterdir() if each.stem.lower() in left_out)
-    notes = [f"Left out, since they are not standing data: {', '.join(files)}"] if files else []
+    notes = (
+        [f"An import takes only standing data, so these are left out: {', '.join(files)}"]
+        if files
+        else []
+    )
     wrong, sound = {(fault.file, fault.row) for fault in faults}, dict(folder.files)
     for sheet in (each for each in folder.sheets if each.name in taken):
         rows = [row for row in folder[sheet.name] if (row.file, row.number) not in wrong]
@@ -85,9 +90,11 @@ async def check(
             plan.sessions = {**plan.sessions, Actor.REGULATOR: regulator}
         except BadInput as error:
             problems.append(str(error))
+    changes.fold_in(plan)
     names = {sheet.name for sheet in folder.sheets}
     for planner in (planner for name, planner in _PLANNERS.items() if name in names):
         await planner(plan)
+    await papers.plan_papers(plan)
     if plan.needing_regulator and not problems:
         files = ", ".join(dict.fromkeys(row.file for row in plan.needing_regulator))
         advice = "set it to the regulator's client id and secret, as id:secret"

@@ -92,9 +92,12 @@ class Plan:
                 self.check(row, [Fault("field_invalid", cause, field=name)])
             return None
 
-    def check(self, row: Row, faults: Iterable[Fault]) -> None:
-        """Hold what a service's rule finds against a row."""
-        if not self.rulebook.day_ahead:  # The shared rules cite am-2019.
+    def check(self, row: Row, faults: Iterable[Fault], *, cited: bool = False) -> None:
+        """Hold what a service's rule finds against a row.
+
+        Shared rules cite am-2019. `cited` says that these cite the market's own rulebook.
+        """
+        if not (cited or self.rulebook.day_ahead):
             faults = (replace(fault, paragraph=None) for fault in faults)
         self.faults += in_rows([row], faults)
 

@@ -53,11 +53,15 @@ async def plan_points(plan: Plan) -> None:
         plan.register.apply(MeteringPointChanged.model_validate(entry))
     new: list[tuple[Row, NewPoint]] = []
     for row in plan.folder["points"]:
-        fields = {"from_party": row["from"], "to_party": row["to"], "valid_from": plan.start}
-        if not (point := plan.parse(NewPoint, row, fields | row.given("id", "voltage_group"))):
+        fields = row.given("id", "voltage_group", "valid_to")
+        fields |= {"from_party": row["from"], "to_party": row["to"]}
+        fields["valid_from"] = max(row["valid_from"] or date.min, plan.start)
+        if not (point := plan.parse(NewPoint, row, fields)):
             continue
         if point.id in plan.register.points:
             _change_point(plan, row, point)
+        elif (row["valid_from"] or date.min) <= (point.valid_to or date.max) < plan.start:
+            plan.note(row, f"ends before {plan.start}, and is left out")
         else:
             entry = MeteringPointChanged(**dict(point))
             plan.check(row, point_faults(plan.register, entry, ""))
@@ -76,7 +80,8 @@ def _change_point(plan: Plan, row: Row, point: NewPoint) -> None:
     """From tomorrow, since today's energy is already flowing."""
     entries = plan.register.points[point.id]
     day = max(plan.today + ONE_DAY, entries.days[0])
-    held, names = entries.nearest(day), {"from_party", "to_party", *row.given("voltage_group")}
+    held = entries.nearest(day)
+    names = {"from_party", "to_party", *row.given("voltage_group", "valid_to")}
     if not (changed := differences(held, point.model_dump(include=names))):
         plan.already_right["points"] += 1
         return

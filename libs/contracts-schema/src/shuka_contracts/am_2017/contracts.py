@@ -24,6 +24,7 @@ class Contract(Paper):
 
     kind, service, identity = "licensee_contracts", "registry", ("holder", "number")
     effective = ("registered",)
+    is_standing = True
 
     holder: Id
     """The seller or service provider; for an import, the importer."""
@@ -44,6 +45,7 @@ class SupplyContract(Paper):
 
     kind, service = "supply_contracts", "bidding"
     identity, effective = ("consumer", "supplier", "first_month"), ("confirmed",)
+    is_standing = True
 
     consumer: Id
     supplier: Id

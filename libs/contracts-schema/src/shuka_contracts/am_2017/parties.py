@@ -45,6 +45,7 @@ class Plant(Paper):
     """What the rules ask about a producer's plant. One without this is an ordinary plant."""
 
     kind, service, identity = "plants", "registry", ("plant",)
+    is_standing = True
 
     plant: Id
     technology: Technology
@@ -61,6 +62,7 @@ class NamedCompany(Paper):
     """The participant that is one of the companies which the rules name."""
 
     kind, service, identity = "named_companies", "registry", ("company",)
+    is_standing = True
 
     company: Company
     participant: Id
@@ -71,6 +73,7 @@ class Qualification(Paper):
 
     kind, service, identity = "qualifications", "registry", ("consumer", "first_month")
     effective = ("registered",)
+    is_standing = True
 
     consumer: Id
     first_month: Month
@@ -93,6 +96,7 @@ class SelfGenerator(Paper):
     """A consumer with a renewable plant of its own, net-metered on these terms from a month on."""
 
     kind, service, identity = "self_generators", "registry", ("generator",)
+    is_standing = True
 
     generator: Id
     distributor: Id

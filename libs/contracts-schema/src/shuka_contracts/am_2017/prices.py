@@ -41,6 +41,7 @@ class Rate(Paper):
     """A price per kWh before VAT. It holds until the next of its name and group."""
 
     kind, service, identity = "rates", "tariffs", ("name", "group", "first_month")
+    is_standing = True
 
     name: RateName
     group: GroupName | None = None
@@ -53,6 +54,7 @@ class FixedFee(Paper):
     """A sum that the Distributor pays an operator in place of a tariff per kWh, until the next."""
 
     kind, service, identity = "fixed_fees", "tariffs", ("operator", "first_month")
+    is_standing = True
 
     operator: Literal["system_operator", "market_operator"]
     first_month: Month

@@ -31,6 +31,7 @@ class DirectContract(Contract):
     """A seller's offer that its buyer signs. Three working days' silence registers it (§8-9)."""
 
     kind = "direct_contracts"
+    is_standing = True
 
     seller: Id
     """The plant or the importer."""
@@ -51,6 +52,7 @@ class BorderContract(Contract):
     """A participant's contract with a party abroad (§14⁵)."""
 
     kind = "border_contracts"
+    is_standing = True
 
     participant: Id
     direction: Direction
@@ -71,6 +73,7 @@ class NetworkContract(Paper):
     """The dispatch licensee's record of a contract for a network service (§9.4, 29)."""
 
     kind, service, identity = "network_contracts", "bidding", ("participant", "network_service")
+    is_standing = True
 
     participant: Id
     network_service: NetworkService
@@ -80,6 +83,7 @@ class SaleConsent(Paper):
     """The market operator lets a plant that must sell to it make a direct contract (§9.4)."""
 
     kind, service, identity = "sale_consents", "bidding", ("contract", "seller")
+    is_standing = True
 
     contract: Id
     seller: Id
@@ -114,6 +118,7 @@ class ProjectContract(Paper):
 
     kind, service, identity = "project_contracts", "bidding", ("number",)
     effective = ("pre_registered", "registered")
+    is_standing = True
 
     number: Id
     company: Text

@@ -24,6 +24,7 @@ class PlantTariff(Paper):
     """A seller's class and tariff, which price its balancing electricity (§14, 36¹, 36²)."""
 
     kind, service, identity = "plant_tariffs", "tariffs", ("plant", "valid_from")
+    is_standing = True
 
     plant: Id
     """A seller, `market_operator` for its imports, or a plant that does not trade."""
@@ -41,6 +42,7 @@ class TransmissionTariff(Paper):
 
     kind, service = "transmission_tariffs", "tariffs"
     identity = ("licensee", "line", "valid_from")
+    is_standing = True
 
     licensee: Id
     line: Id | None = None
@@ -53,6 +55,7 @@ class NormativeLoss(Paper):
     """The losses above which the transmission licensees compensate buyers (§23.5)."""
 
     kind, service, identity = "normative_losses", "tariffs", ("valid_from",)
+    is_standing = True
 
     valid_from: Day
     percent: Annotated[Decimal, Field(ge=0, le=100, decimal_places=4), BOUNDED]
@@ -63,6 +66,7 @@ class GuaranteedSource(Paper):
     """A plant that is paid for each day on which its guaranteed capacity is ready (§19, 21)."""
 
     kind, service, identity = "guaranteed_sources", "tariffs", ("plant", "valid_from")
+    is_standing = True
 
     plant: Id
     valid_from: Day

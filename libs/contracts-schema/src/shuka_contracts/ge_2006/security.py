@@ -27,6 +27,7 @@ class ExportGuarantee(Paper):
 
     kind, service = "export_guarantees", "finance-guarantees"
     identity, effective = ("exporter", "contract"), ("accepted",)
+    is_standing = True
 
     exporter: Id
     contract: Id

@@ -12,6 +12,7 @@ class Licence(Paper):
 
     kind, service, identity = "licences", "registry", ("licensee", "activity")
     effective = ("filed", "late")
+    is_standing = True
 
     licensee: Id
     activity: Literal["generation", "distribution", "supply"]
@@ -23,6 +24,7 @@ class ListedConsumer(Paper):
     """An entry in the regulator's list of independent consumers."""
 
     kind, service, identity = "listed_consumers", "registry", ("consumer",)
+    is_standing = True
 
     consumer: Id
     valid_from: Day
@@ -58,6 +60,7 @@ class SupplyContract(EnergyContract):
     """A bilateral contract for energy and capacity."""
 
     kind = "supply_contracts"
+    is_standing = True
 
     covers_reserve: bool = False
     reserve_price: Rate | None = None
@@ -68,12 +71,14 @@ class ReserveContract(EnergyContract):
     """A distributor's contract for whatever it takes beyond its supply contracts."""
 
     kind = "reserve_contracts"
+    is_standing = True
 
 
 class ServiceContract(Contract):
     """A contract with the system operator for dispatch and transmission."""
 
     kind, identity = "service_contracts", ("customer", "number")
+    is_standing = True
 
     customer: Id
     metering_points: Text
@@ -90,6 +95,7 @@ class DistributionContract(Contract):
     """An independent consumer's contract with the distributor on whose network it lies."""
 
     kind, identity = "distribution_contracts", ("distributor", "consumer", "number")
+    is_standing = True
 
     distributor: Id
     consumer: Id

@@ -10,6 +10,7 @@ class Quota(Paper):
 
     kind, service, identity = "consumption_quotas", "tariffs", ("year", "distributor")
     effective = ("approved",)
+    is_standing = True
 
     year: Year
     """The year in which it applies."""
@@ -28,6 +29,7 @@ class PlantQuota(Paper):
     """The regulator's decision to split one plant's output other than by consumption."""
 
     kind, service, identity = "plant_quotas", "tariffs", ("year", "plant", "distributor")
+    is_standing = True
 
     year: Year
     plant: Id
@@ -51,6 +53,7 @@ class RegulatedShare(Paper):
     """How much of its need an independent consumer that imports buys from regulated plants."""
 
     kind, service, identity = "regulated_shares", "tariffs", ("year",)
+    is_standing = True
 
     year: Year
     percent: Percent
@@ -60,6 +63,7 @@ class LossRate(Paper):
     """The transmission losses that a year's tariff allows for, of the energy injected."""
 
     kind, service, identity = "loss_rates", "tariffs", ("year",)
+    is_standing = True
 
     year: Year
     percent: Percent

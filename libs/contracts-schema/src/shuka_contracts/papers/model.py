@@ -25,6 +25,8 @@ class Paper(Input):
     """The fields that name it. Filing the same ones again amends it."""
     effective: ClassVar[tuple[str, ...]] = ("filed",)
     """The states in which it counts. A market folder takes it to the first of them."""
+    is_standing: ClassVar[bool] = False
+    """Whether it lasts beyond a month, as a contract or a tariff does, so a takeover brings it."""
 
     @property
     def key(self) -> str:

@@ -9,6 +9,7 @@ from shuka_contracts.notes import Reason
 from shuka_contracts.papers.model import P
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.papers.remedies import Remedies
+from shuka_contracts.papers.takeover import Takeover
 from shuka_contracts.papers.views import PaperReceipt
 from shuka_contracts.values import Day, Text
 from shuka_kit.http.access import SignedIn
@@ -61,6 +62,11 @@ def add_remedies(router: APIRouter, procedure: Procedure[Any]) -> None:
         revision = await remedies.file_late(work, body.paper, caller, body.reason)
         return PaperReceipt(id=body.paper.key, revision=revision)
 
+    async def take_over(body: filing, caller: SignedIn, work: Writing) -> PaperReceipt:
+        """Enter, in force, a paper from before the takeover that the market does not have."""
+        revision = await Takeover(procedure).enter(work, body.paper, caller, body.reason)
+        return PaperReceipt(id=body.paper.key, revision=revision)
+
     async def correct(id: Text, body: correction, caller: SignedIn, work: Writing) -> PaperReceipt:
         """Replace a mistyped revision. The new one keeps its state, and counts for its past too."""
         revision = await remedies.correct(work, id, body.revision, body.paper, caller, body.reason)
@@ -90,6 +96,8 @@ def add_remedies(router: APIRouter, procedure: Procedure[Any]) -> None:
             ("{id}/corrections", correct, 201),
             ("{id}/withdrawal", withdraw, 200),
         ]
+    if kind.is_standing:
+        routes.append(("takeovers", take_over, 201))
     if remedies.reversers():
         routes.append(("{id}/reversal", reverse, 200))
     if remedies.movers:

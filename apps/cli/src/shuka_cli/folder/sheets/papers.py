@@ -19,10 +19,10 @@ from shuka_contracts.calendar import first_day
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.papers.remedies import Remedies
+from shuka_contracts.papers.takeover import fewest_moves
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
 from shuka_formats.errors import FileFault
-from shuka_kit.workflow import Move
 
 _FILED_AT = time(7)
 
@@ -64,7 +64,7 @@ def _readers(field: dict[str, Any]) -> tuple[Reader, Reader]:
     return c.TEXT, c.MAYBE_TEXT
 
 
-def _fields(procedure: Procedure[Any], row: Row) -> dict[str, Any]:
+def fields_of(procedure: Procedure[Any], row: Row) -> dict[str, Any]:
     fields = procedure.paper.model_fields
     return {
         name: row[name] for name in fields if row[name] is not None or fields[name].is_required()
@@ -74,7 +74,7 @@ def _fields(procedure: Procedure[Any], row: Row) -> dict[str, Any]:
 def _faults(procedure: Procedure[Any], folder: Folder, rows: list[Row]) -> Iterator[FileFault]:
     for row in rows:
         try:
-            procedure.paper.model_validate(_fields(procedure, row))
+            procedure.paper.model_validate(fields_of(procedure, row))
         except ValidationError as error:
             for each in error.errors():
                 column = str(each["loc"][0]) if each["loc"] else None
@@ -108,7 +108,7 @@ async def _file(procedure: Procedure[Any], who: str, play: Play, rows: list[Row]
     # A paper may be checked against another service's, of which the copy must have arrived.
     await play.market.sandbox.drain()
     path = f"/{procedure.paper.service}/v1/papers/{procedure.paper.kind}"
-    papers = [_fields(procedure, row) for row in rows]
+    papers = [fields_of(procedure, row) for row in rows]
     if reason := rows[0]["late_reason"]:
         owner = next(iter(Remedies(procedure).owners), who)
         late = {"paper": papers[0], "reason": reason}
@@ -120,21 +120,6 @@ async def _file(procedure: Procedure[Any], who: str, play: Play, rows: list[Row]
         own = f"{path}/{quote(receipt['id'], '')}"
         if state != goal:
             state = (await send(play, who, f"GET {own}", None, [row]))[-1]["state"]
-        for move in _way(procedure, state, goal):
+        for move in fewest_moves(procedure, state, goal):
             note = {"note": "By the market folder"}
             await send(play, _someone(move.by, row), f"POST {own}/{move.name}", note, [row])
-
-
-def _way(procedure: Procedure[Any], start: str, goal: str) -> list[Move]:
-    """The fewest moves to a state, as far as parties can make them. Time does the rest."""
-    for moves in ([move for move in procedure.moves if move.by], procedure.moves):
-        ways: dict[str, list[Move]] = {start: []}
-        for _ in moves:
-            for state, way in list(ways.items()):
-                for move in moves:
-                    if state in move.sources:
-                        ways.setdefault(move.target, [*way, move])
-        if goal in ways:
-            by_parties = next((n for n, move in enumerate(ways[goal]) if not move.by), None)
-            return ways[goal][:by_parties]
-    return []
