@@ -46,7 +46,7 @@ fuzz: install
 # The peers go into an environment of their own. NETWORKS has MATPOWER's case118.m and
 # case1354pegase.m; make bench ONLY="bids clearing" runs some.
 NETWORKS ?= ../shared/data/networks
-ONLY ?= clearing bids meter_intake settlement_run month_settlement annual_balance power_flow history
+ONLY ?= clearing bids meter_intake settlement_run month_settlement annual_balance power_flow history desk
 bench: .venv-bench/installed
 	@for name in $(ONLY); do echo "== $$name"; \
 		NETWORKS="$(NETWORKS)" .venv-bench/bin/python -m benchmarks.$$name || exit; done

@@ -102,6 +102,16 @@ def test_words_in_other_spellings_are_read_and_a_stray_table_is_named(folder):
 
 
 @pytest.mark.usefixtures("on_migrated_databases")
+def test_an_opening_debt_is_owed_beside_the_days_trades(command, folder):
+    (folder / "opening_debts.csv").write_text("payer,payee,amount\nHYDRO,GRID,1234.50\n")
+
+    assert command("run", folder, "--out", folder / "out")[0] == 0
+
+    lines = (folder / "out/statements.csv").read_text().splitlines()
+    assert "2027-03,HYDRO,GRID,opening_debt,0.000,1234.50" in lines
+
+
+@pytest.mark.usefixtures("on_migrated_databases")
 def test_what_a_service_refuses_is_traced_to_its_row(command, folder):
     edit(folder / "guarantees.csv", "1000.00,2027-01-01", "1000.00,2027-12-01")
 

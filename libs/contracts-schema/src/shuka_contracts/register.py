@@ -89,6 +89,10 @@ class Register:
         candidates = self._members_ever.get(brp, set()) - {brp}
         return sorted(each for each in candidates if self.brp_of(each, day) == brp)
 
+    def members_ever(self, brp: str) -> list[str]:
+        """Everyone whom an entry has put in a BRP's group, even one that was withdrawn."""
+        return sorted(self._members_ever.get(brp, ()))
+
     def point(self, point: str, day: date) -> MeteringPointChanged | None:
         timeline = self.points.get(point)
         found = timeline.on(day) if timeline else None

@@ -1,6 +1,7 @@
 """Entering a standing paper that was in force before the market was taken over."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
@@ -9,7 +10,7 @@ from shuka_contracts.events.papers import PAPER_CHANGES
 from shuka_contracts.papers.cabinets import open_context
 from shuka_contracts.papers.model import Context, Filed, P
 from shuka_contracts.papers.procedures import Procedure
-from shuka_contracts.values import Actor
+from shuka_contracts.values import FIRST_DAY, Actor
 from shuka_kit.auth import Caller
 from shuka_kit.compute import compute
 from shuka_kit.faults import Conflict, Fault, Forbidden, refuse
@@ -37,11 +38,23 @@ class Takeover(Generic[P]):
         return Actor.REGULATOR if is_regulators else Actor.MARKET_OPERATOR
 
     def faults(self, context: Context, paper: P, reason: str) -> list[Fault]:
-        procedure, context = self.procedure, replace(context, is_excused=True)
+        procedure, context = self.procedure, self._as_before(context, paper)
         found = procedure.faults(context, paper) or [*procedure.check_together(context, [paper])]
         for move, filed in zip(self.moves, self.stages(context, paper, reason), strict=False):
             found = found or [*procedure.check_move(context, filed, move.name)]
         return [procedure.placed(fault, "paper") for fault in found]
+
+    def _as_before(self, context: Context, paper: P) -> Context:
+        """Its parties had their roles before the register began, when the paper may have too."""
+        register, today = (
+            deepcopy(context.terms.register),
+            context.terms.rulebook.day_of(context.now),
+        )
+        for name in self.procedure.parties:
+            if register.participant(party := getattr(paper, name), today):
+                first = register.participants[party].values()[0]
+                register.apply(first.model_copy(update={"valid_from": FIRST_DAY}))
+        return replace(context, terms=replace(context.terms, register=register), is_excused=True)
 
     def stages(self, context: Context, paper: P, reason: str) -> Iterator[Filed[P]]:
         """The paper as it would stand once it is filed, and after each move."""

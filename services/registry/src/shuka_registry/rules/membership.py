@@ -17,9 +17,11 @@ def entry_faults(
 ) -> Iterator[Fault]:
     """Why the register cannot hold this beside the other participants. Its role is a known one."""
     rules = rulebook.roles[entry.role]
+    # Most entries can clash with none, and a takeover registers hundreds in a row.
+    can_clash = rules.exactly_one or rules.at_most or entry.eic
     others = [
         other
-        for participant, timeline in register.participants.items()
+        for participant, timeline in (register.participants.items() if can_clash else ())
         for day, other in onward(timeline, entry.valid_from)
         if participant != entry.id and not other.withdrawn and day <= (other.valid_to or day)
     ]
@@ -143,7 +145,7 @@ def _role_faults(rulebook: Rulebook, role: Role, head: Role, has_consent: bool) 
 
 def members_from(register: Register, brp: str, day: date) -> list[str]:
     """The others in a BRP's group on a day or any later one."""
-    return [each for each in sorted(register.memberships) if release(register, each, brp, day)]
+    return [each for each in register.members_ever(brp) if release(register, each, brp, day)]
 
 
 def release(register: Register, member: str, brp: str, day: date) -> list[BalanceGroupChanged]:
