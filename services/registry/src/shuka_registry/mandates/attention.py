@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+from sqlalchemy import ColumnElement
+
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_kit.attention import Audience, Item, Items
 from shuka_kit.messages import party_reader
@@ -18,7 +20,10 @@ async def ending_mandates(work: Work, audience: Audience) -> Items:
         return
     rulebook = work.use(Rulebook)
     today = rulebook.day_of(work.now)
-    wanted = [NOT_TAKEN_BACK, mandates.c.valid_to.is_(None) | (mandates.c.valid_to >= today)]
+    wanted: list[ColumnElement[bool]] = [
+        NOT_TAKEN_BACK,
+        mandates.c.valid_to.is_(None) | (mandates.c.valid_to >= today),
+    ]
     if audience.parties:
         wanted.append(one_of(mandates.c.principal, audience.parties))
     standing = [each for each in (await find(work, *wanted)).values() if each.is_open]

@@ -60,12 +60,12 @@ async def acting_for(work: Work, delegate: Caller, principal: str) -> tuple[Call
     later = {"listed_until": LAST_TOKEN_ENDS}
     await work.execute(listing.on_conflict_do_update(index_elements=["mandate"], set_=later))
     delegation = Delegation(
-        sub=delegate.subject,
+        holder=delegate.subject,
         role=delegate.role,
         party=delegate.party,
         is_person=delegate.is_person,
         mandate=mandate.id,
-        sid=session,
+        session=session,
         until=until,
     )
     own_powers = mandate.powers if delegate.powers is None else delegate.powers
