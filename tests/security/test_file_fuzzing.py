@@ -18,6 +18,7 @@ from shuka_cli.book import read_book
 from shuka_cli.folder.reading import read_folder
 from shuka_cli.tariff_file import read_year
 from shuka_contracts.rulebooks import AM_2019
+from shuka_formats.bank.reading import read_statement
 from shuka_formats.errors import FileError
 from shuka_formats.iec62325.parties import Market
 from shuka_formats.iec62325.reading import read_document
@@ -33,7 +34,7 @@ from shuka_losses.importing import files_at, network_from
 from shuka_tariffs.rules.calculation import calculate
 from tests.security.depth import INPUTS, SEED
 from tests.security.mutation import mutated
-from tests.support import documents, networks, tariff_year
+from tests.support import documents, networks, statements, tariff_year
 from tests.support.shared import ROOT
 from tests.support.stage import DAY
 
@@ -131,6 +132,8 @@ FILES = {
     "xlsx": (of_bytes(read_bids), "bids.xlsx", [xlsx_bytes({"Bids": (BID_COLUMNS, BIDS)})]),
     "xls": (of_bytes(read_bids), "bids.xls", [xls()]),
     "contracts": (of_bytes(read_contracts), "contracts.csv", [example("small-day/contracts.csv")]),
+    "bank statement": (of_bytes(read_statement), "bank.csv", statements.TABLES),
+    "camt.053": (of_bytes(read_statement), "bank.xml", [*map(statements.varied, (2, 8))]),
     "order book": (partial(read_book, cap=Decimal(60)), "bids.csv", [BIDS_CSV]),
     "meters": (read_meters, "meters.csv", meter_layouts()),
     "80020": (read_meters, "meters.xml", [xml_80020()]),

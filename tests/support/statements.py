@@ -1,4 +1,4 @@
-"""Bank statements in camt.053, in the layouts of versions 2 and 8."""
+"""Bank statements as tables, and as camt.053 in the layouts of versions 2 and 8."""
 
 from decimal import Decimal
 
@@ -52,3 +52,48 @@ def camt(*statements, version=8):
         "<BkToCstmrStmt><GrpHdr><MsgId>M1</MsgId><CreDtTm>2027-04-08T06:00:00</CreDtTm></GrpHdr>"
         f"{body}</BkToCstmrStmt></Document>"
     ).encode()
+
+
+def paying(number, amount):
+    """Structured remittance for one invoice."""
+    paid = f'<RfrdDocAmt><RmtdAmt Ccy="AMD">{amount}</RmtdAmt></RfrdDocAmt>'
+    return f"<Strd><RfrdDocInf><Nb>{number}</Nb></RfrdDocInf>{paid}</Strd>"
+
+
+def varied(version):
+    """One entry of each kind. The first statement's booked ones come to 1,200 + 500 - 40 - 70."""
+    day, split = "2027-04-07", paying("HYDRO-000003", 120) + paying("HYDRO-000004", 80)
+    first = statement(
+        -100,
+        1490,
+        entry(1200, day, "R1", detail("Հյուսիս ՓԲԸ", "HYDRO-00\n0001", account="157", tax="02")),
+        entry(
+            500,
+            day,
+            "R2",
+            detail("South", amount=300, refs="<EndToEndId>NOTPROVIDED</EndToEndId>"),
+            detail("East", amount=200, refs="<EndToEndId>E2</EndToEndId>", remittance=split),
+        ),
+        entry(-40, day, "R3"),
+        entry(-70, day, "R4", detail("South"), reversal=True),
+        entry(900, day, "", status="PDNG"),
+    )
+    second = statement(0, 5, entry(5, day, "R5", currency="EUR"), account="2200000000000002")
+    return camt(first, second, version=version)
+
+
+TABLES = [
+    b"Booking date,Value date,Reference,Counterparty,Details,Amount,Balance\n"
+    b"2027-04-07,2027-04-08,R1,North,HYDRO-000001,1200.50,1300.50\n"
+    b"2027-04-13,2027-04-13,R2,The bank,Fee,-40.00,1260.50\n",
+    "Выписка за апрель\nСчёт:;2200000000000001\n\n"
+    "Дата операции;№ документа;Контрагент;Дебет;Кредит;Назначение платежа\n"
+    "01.04.2027;;;;100,00;Входящий остаток\n"
+    "07.04.2027 14:31:07;R1;North;;1 200,50;HYDRO-000001\n"
+    "13.04.2027 09:00:12;R2;The bank;40,00;0,00;Fee\n"
+    "Итого обороты;;;40,00;1 200,50\n".encode("cp1251"),
+    "Ամսաթիվ\tՓաստաթղթի համար\tՎճարող\tԳումար (֏)\tԴեբետ/Կրեդիտ\tՆպատակ\n"
+    "07/04/2027\tR1\tNorth\t1,200.50\tԿրեդիտ\tHYDRO-000001\n"
+    "13/04/2027\tR2\tThe bank\t40.00\tԴեբետ\tFee\n".encode(),
+]
+"""The same two transfers, as three banks would write them."""

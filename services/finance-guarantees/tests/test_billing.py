@@ -322,6 +322,9 @@ async def test_documents_print_any_name_as_text(market):
     north = await market.party("NORTH")
     assert (await invoice(market, "ՍԵՎԱՆ-000001"))["total"] == "1234.56"  # It charges no VAT.
 
+    ubl = await north.send("GET", f"{FINANCE}/invoices/ՍԵՎԱՆ-000001/document?format=ubl")
+    assert '<cbc:PayableAmount currencyID="AMD">1234.56<' in ubl.text
+
     for path in ("/invoices/ՍԵՎԱՆ-000001", f"/months/{MARCH}/acts/NORTH"):
         pdf, again, workbook = [
             (await north.send("GET", f"{FINANCE}{path}/document", params={"format": each})).content

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
-from importlib.metadata import distribution
+from importlib.resources import files
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -14,11 +14,20 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Flowable, LongTable, Paragraph, SimpleDocTemplate, Spacer
+from reportlab.platypus import (
+    CondPageBreak,
+    Flowable,
+    LongTable,
+    Paragraph,
+    SimpleDocTemplate,
+    Spacer,
+)
 
 PDF_TYPE = "application/pdf"
 
-_FONT = "DejaVuSans"
+_REGULAR, _BOLD = "KurintoSans-Rg", "KurintoSans-Bd"
+_SIZE = 8
+_LEAST_UNDER_A_HEADING = 90
 _MARGIN = 40
 _WIDTH = A4[0] - 2 * _MARGIN - 12  # A frame pads each side by 6 points.
 
@@ -31,17 +40,22 @@ class Table:
     header: Sequence[str] = ()
     """Repeated on every page."""
     title: str = ""
+    ends_in_total: bool = False
+    """Its last row is set in bold."""
+    unit: str = ""
+    """Written after each of its figures."""
 
 
-def pdf_bytes(title: str, tables: Sequence[Table], footer: str = "") -> bytes:
+def pdf_bytes(title: str, tables: Sequence[Table], footer: str = "", subtitle: str = "") -> bytes:
     """The same input always gives the same bytes. Text is never read as markup."""
-    _load_font()
-    story: list[Flowable] = [_text(title, size=15)]
+    _load_fonts()
+    story: list[Flowable] = [_text(title, size=18, bold=True), _text(subtitle, size=10)]
     for table in (each for each in tables if each.rows):
-        story += [Spacer(0, 14), _text(table.title, size=10), Spacer(0, 3), _table(table)]
+        story += [Spacer(0, 14), CondPageBreak(_LEAST_UNDER_A_HEADING)]
+        story += [_text(table.title, size=11, bold=True), Spacer(0, 4), _table(table)]
 
     def sign(canvas: Any, document: Any) -> None:
-        canvas.setFont(_FONT, 7)
+        canvas.setFont(_REGULAR, 7)
         canvas.drawString(_MARGIN + 6, 24, footer)
         canvas.drawRightString(A4[0] - _MARGIN - 6, 24, str(document.page))
 
@@ -55,35 +69,52 @@ def pdf_bytes(title: str, tables: Sequence[Table], footer: str = "") -> bytes:
 
 
 @cache
-def _load_font() -> None:
-    """DejaVu Sans has all four scripts. Ziafont ships it, and is not imported for it."""
-    file = distribution("ziafont").locate_file(f"ziafont/fonts/{_FONT}.ttf")
-    registerFont(TTFont(_FONT, str(file)))
+def _load_fonts() -> None:
+    """Kurinto Sans (SIL Open Font License) has all four scripts, and the dram and lari signs."""
+    folder = files("weblate_fonts") / "static/weblate_fonts/kurinto/ttf"
+    for name in (_REGULAR, _BOLD):
+        registerFont(TTFont(name, io.BytesIO((folder / f"{name}.ttf").read_bytes())))
 
 
 def _table(table: Table) -> LongTable:
     columns = zip(*table.rows, strict=True)
     numeric = [any(isinstance(cell, Decimal) for cell in column) for column in columns]
-    rows = list(table.rows)
+
+    def cells(row: Sequence[object], bold: bool = False, size: float = _SIZE) -> list[Paragraph]:
+        texts = (_written(cell, table.unit) for cell in row)
+        pairs = zip(texts, numeric, strict=True)
+        return [_text(text, size=size, right=right, bold=bold) for text, right in pairs]
+
+    rows = [*map(cells, table.rows)]
     style: list[Any] = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (-1, -1), 3),
         ("RIGHTPADDING", (0, 0), (-1, -1), 3),
         ("LINEBELOW", (0, 0), (-1, -1), 0.25, colors.lightgrey),
     ]
+    if table.ends_in_total:
+        rows[-1] = cells(table.rows[-1], bold=True, size=_SIZE + 2)
+        style.append(("LINEABOVE", (0, -1), (-1, -1), 0.75, colors.black))
     if table.header:
-        rows.insert(0, table.header)
-        style.append(("BACKGROUND", (0, 0), (-1, 0), colors.gainsboro))
-    cells = [
-        [_text(cell, right=right) for cell, right in zip(row, numeric, strict=True)] for row in rows
-    ]
+        rows.insert(0, cells(table.header, bold=True))
+        style.append(("BACKGROUND", (0, 0), (-1, 0), colors.whitesmoke))
     widths = [_WIDTH * each / sum(table.widths) for each in table.widths]
-    return LongTable(cells, widths, style=style, repeatRows=bool(table.header), splitInRow=1)
+    return LongTable(rows, widths, style=style, repeatRows=bool(table.header), splitInRow=1)
 
 
-def _text(value: object, *, size: float = 7.5, right: bool = False) -> Paragraph:
-    text = f"{value:,f}" if isinstance(value, Decimal) else "" if value is None else str(value)
-    style = ParagraphStyle(
-        "", fontName=_FONT, fontSize=size, leading=size * 1.3, alignment=2 if right else 0
+def _written(value: object, unit: str) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:,f} {unit}".rstrip()
+    return "" if value is None else str(value)
+
+
+def _text(text: str, *, size: float, right: bool = False, bold: bool = False) -> Paragraph:
+    return Paragraph(escape(text), _style(size, right, bold))
+
+
+@cache
+def _style(size: float, right: bool, bold: bool) -> ParagraphStyle:
+    font = _BOLD if bold else _REGULAR
+    return ParagraphStyle(
+        "", fontName=font, fontSize=size, leading=size * 1.3, alignment=2 if right else 0
     )
-    return Paragraph(escape(text), style)

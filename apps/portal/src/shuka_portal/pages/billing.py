@@ -31,6 +31,7 @@ _LINES = "item payer payee month quantity=billed price amount"
 _ANSWERABLE = ("objected", "dissented", "dissent_upheld", "dissent_dismissed")
 _AGREED = ("signed", "accepted", "dismissed")
 _DOCUMENT_FORMATS = ("pdf", "xlsx", "json")
+_INVOICE_FORMATS = (*_DOCUMENT_FORMATS, "ubl")
 
 
 def _acts(records: list[Record]) -> Table:
@@ -142,13 +143,13 @@ async def acts(visit: Visit) -> Blocks:
 
 async def _document(visit: Visit, path: str) -> File | None:
     """The document as it was issued, if the visitor asked for a file."""
-    if (format := visit.request.query_params.get("format")) in _DOCUMENT_FORMATS:
+    if (format := visit.request.query_params.get("format")) in _INVOICE_FORMATS:
         return File(await visit.api.send("GET", f"{path}/document", params={"format": format}))
     return None
 
 
-def _downloads(visit: Visit) -> list[Link]:
-    return [Link(each.upper(), visit.url(format=each)) for each in _DOCUMENT_FORMATS]
+def _downloads(visit: Visit, formats: tuple[str, ...] = _DOCUMENT_FORMATS) -> list[Link]:
+    return [Link(each.upper(), visit.url(format=each)) for each in formats]
 
 
 def _dissent(visit: Visit, path: str, act_hash: str) -> Form:
@@ -242,7 +243,7 @@ async def invoice(visit: Visit) -> Blocks:
         yield Notice(relieved)
     may_call = collects and found["state"] == "overdue" and has_guarantees(visit)
     call = [Form(_("Call the guarantee"), f"{path}/calls", grave=True)] if may_call else []
-    yield Actions([*_downloads(visit), *call])
+    yield Actions([*_downloads(visit, _INVOICE_FORMATS), *call])
     for part in ("issuer", "payer"):
         yield Facts(
             field(part).label, issued[part], "name tax_number address bank_account", half=True

@@ -47,9 +47,10 @@ _NOT_BOOKED = re.compile(
 )
 _SUMMARY = re.compile(
     r"((opening|closing|starting|ending|previous|final) )?balance( (brought|carried) forward)?"
-    r"|((sub|grand) ?)?totals?( \w+)?|turnover|((входящ|исходящ)\w+ )?(остаток|сальдо)( на .*)?"
+    r"|((sub|grand) ?)?totals?( [a-z]+)?|turnover|((входящ|исходящ)\w+ )?(остаток|сальдо)( на.*)?"
     r"|(итого|всего)( .*)?|обороты?( .*)?|(\w+ )?մնացորդ|ընդամենը|(\w+ )?ნაშთი|sold \w+"
 )
+_DATE = re.compile(r"\d+[-./]\d+[-./]\d+")
 _TIME = re.compile(r"(?i)(t|,? +)\d\d?:\d\d.*")
 
 
@@ -132,7 +133,7 @@ def _drop_summaries(grid: Grid, places: dict[str, list[int]]) -> None:
             return False
         words = [cell for place, cell in enumerate(row) if cell and not is_labelled(cell)]
         is_remark = not is_dated and not any(row[place] for place in amounts)
-        return is_remark or any(_SUMMARY.fullmatch(key(re.sub(r"\d", "", w))) for w in words)
+        return is_remark or any(_SUMMARY.fullmatch(key(_DATE.sub("", w))) for w in words)
 
     rows = ([tidy(column[index]) for column in grid.columns] for index in range(len(grid.rows)))
     summaries = np.array([*map(is_summary, rows)], bool)

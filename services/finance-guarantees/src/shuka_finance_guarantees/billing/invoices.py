@@ -65,12 +65,12 @@ async def read_invoice(number: Number, caller: SignedIn, work: Reading) -> Settl
 @router.get(
     "/invoices/{number}/document",
     response_model=SettlementInvoiceIssued,
-    responses=printing.FORMATS,
+    responses=printing.INVOICE_FORMATS,
 )
 async def download_invoice(
-    number: Number, caller: SignedIn, work: Reading, format: printing.Format = "json"
+    number: Number, caller: SignedIn, work: Reading, format: printing.InvoiceFormat = "json"
 ) -> Response:
-    """The invoice as it was issued."""
+    """The invoice or credit note as it was issued. `ubl` is UBL 2.1."""
     await find(work, caller, number)
     invoice = await documents.read(work, SettlementInvoiceIssued, number)
     return await printing.download(invoice, format)

@@ -99,7 +99,7 @@ def _may_be_same(line: Line, other: Known, format: str) -> bool:
     """Two formats may give a transfer different references, and its booking or its value day."""
     if not _is_near(line, other) or not _are_alike(line, other):
         return False
-    return other.format != format
+    return other.format != format or _shares_reference(line.transfer, other.transfer)
 
 
 def _are_alike(line: Line, other: Known) -> bool:
