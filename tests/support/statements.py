@@ -1,4 +1,4 @@
-"""Bank statements as tables, and as camt.053 in the layouts of versions 2 and 8."""
+"""Bank statements as tables, and as camt.053 in the layout of any version."""
 
 from decimal import Decimal
 
@@ -46,6 +46,9 @@ def camt(*statements, version=8):
     if version < 7:
         body = body.replace("<Pty>", "").replace("</Pty>", "")
         body = body.replace("<Sts><Cd>", "<Sts>").replace("</Cd></Sts>", "</Sts>")
+    if version >= 12:
+        body = body.replace("<RmtdAmt", "<RmtAmtAndTp><Tp><Cd>REMI</Cd></Tp><Amt")
+        body = body.replace("</RmtdAmt>", "</Amt></RmtAmtAndTp>")
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         f'<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.{version:02}">'

@@ -17,7 +17,7 @@ async def test_a_statement_is_previewed_confirmed_and_cleared(market, signed_in)
     hydro = await signed_in("HYDRO")
 
     await hydro.open("/bank-statements")
-    page = await hydro.do("Preview", file=("april.csv", TABLE.encode()))
+    page = await hydro.do("Preview", files={"file": ("april.csv", TABLE)})
     assert "By the invoice's number" in page.text and "<b>Somebody</b>" in page.text
     await pay(market, "NORTH", "HYDRO", "700", "HYDRO-000001", "typed", INVOICE_DAY)
     assert "Things have moved on" in (await hydro.press("Confirm")).text
@@ -26,7 +26,10 @@ async def test_a_statement_is_previewed_confirmed_and_cleared(market, signed_in)
     assert "Give the invoice or the payer" in (await hydro.press("Assign")).text
     await hydro.do("Assign", payer="NORTH")
     page = await hydro.do("Set aside", WHY)
-    assert {name: len(rows) - 1 for name, rows in page.tables.items()} == {"matched": 2, "others": 1}
+    assert {name: len(rows) - 1 for name, rows in page.tables.items()} == {
+        "matched": 2,
+        "others": 1,
+    }
     assert "unmatched" in (await hydro.do("Undo", WHY)).tables
     assert "Reversed" in (await hydro.do("Reverse the statement", WHY)).text
     assert (await market.account("NORTH"))["debts"] == "500.00"

@@ -21,7 +21,7 @@ from tests.support.money import (
     pay,
     post,
 )
-from tests.support.stage import EVE, FINANCE, refused
+from tests.support.stage import EVE, FINANCE, instant, refused
 
 FIRST, SECOND = "HYDRO-000001", "HYDRO-000002"
 MAY_DAY = date(2027, 5, 7)
@@ -157,6 +157,8 @@ async def test_a_payers_report_frees_cover_once_it_is_confirmed(market):
         with refused(code):
             await post(market, by, f"{path}/confirmation")
     await post(market, "HYDRO", f"{path}/refusal", {"reason": "Nothing came"})
+    items = await market.attention("finance-guarantees", await market.party("NORTH"))
+    assert ("payment_report_declined", path.rpartition("/")[2]) in items
     await post(market, None, f"{path}/confirmation")
     with refused("wrong_state"):
         await post(market, "HYDRO", f"{path}/confirmation")
@@ -235,9 +237,16 @@ async def test_the_special_account_follows_reversals(market):
         body = {"reference": kind, "kind": kind, "amount": amount, "day": EVE}
         await post(market, "NATIONAL", f"{path}/movements", body)
 
+    async def lacking():
+        items = await market.attention("finance-guarantees", await market.party("NATIONAL"))
+        special = (each for each in items.values() if each["code"].startswith("special_"))
+        return {each["code"]: each["figures"]["amount"] for each in special}
+
+    await market.pay("NATIONAL", "GRID", "700")
+    assert await lacking() == {"special_account_overdrawn": "700.00"}
     await move("consumer_payment", 5000)
     await move("transfer_out", 3000)
-    await market.pay("NATIONAL", "GRID", "700")
+    assert await lacking() == {}
     await billing_at(market, OVERDUE_DAY)
 
     await reverse(market, "TRN-1", None, payer="NATIONAL")
@@ -254,3 +263,7 @@ async def test_the_special_account_follows_reversals(market):
     assert [each["closing"] for each in reports] == ["1300.00", "2000.00", "5000.00", "4700.00"]
     standing = await listed(market.operator, f"{path}/movements")
     assert [each["amount"] for each in standing] == ["5000.00", "300.00"]
+
+    # §202: a tenth of last year's mean month, in which 1,000 was bought.
+    await market.sandbox.set_clocks(instant(date(2028, 1, 1), "00:00"), ["finance-guarantees"])
+    assert await lacking() == {"special_guarantee_short": "100.00"}

@@ -146,6 +146,13 @@ async def test_a_mended_file_takes_over_the_lines_that_were_left(market):
     assert bases(first) == ["on_other_statement", "reference_taken"]
     assert await unpaid(market) == [3564, 0]
 
+    euros = await upload(market, None, f"date,amount,text\n{DAY},1 EUR,HYDRO-000001")
+    path = f"/bank-statements/{(await confirm(market, None, euros))['id']}/lines/1/assignment"
+    with refused("amount_missing"):
+        await post(market, None, path, {"invoice": "HYDRO-000001"})
+    await post(market, None, path, {"invoice": "HYDRO-000001", "amount": "420"})
+    assert await unpaid(market) == [3144, 0]
+
     # The operator learns of a participant's preview only once it is late.
     assert await waiting(market, None) == ["statement_unmatched"]
     await billing_at(market, date(2027, 4, 10))

@@ -19,6 +19,7 @@ _BASES = {
     "by_number": _("By the invoice's number"),
     "by_amount": _("By payer and amount"),
     "by_hand": _("Assigned by a person"),
+    "converted": _("In another currency"),
     "payer_unknown": _("The payer is not recognised"),
     "no_such_amount": _("No invoice lacks this amount"),
     "ambiguous": _("Several invoices or parties fit"),
@@ -83,8 +84,10 @@ async def statement(visit: Visit) -> Blocks:
     if found["notes"]:
         yield Notice(_("On reading the file: {notes}", notes="; ".join(found["notes"])), "warning")
 
+    shown = [_shown(visit, each) for each in found["lines"]]
+
     def table(name: str, title: Phrase, states: str, more: list[str | Field]) -> Iterator[Table]:
-        lines = [_shown(each) for each in found["lines"] if each["state"] in states.split()]
+        lines = [each for each in shown if each["state"] in states.split()]
         columns = [_LINE, "day", "reference", "sender", "text", "amount", *more, _BASIS]
         if lines:
             yield Table(
@@ -96,13 +99,17 @@ async def statement(visit: Visit) -> Blocks:
             )
 
     excess = Field("excess", _("Held"), Kind.MONEY)
-    held = [excess] if any(_shown(each)["excess"] for each in found["lines"]) else []
+    held = [excess] if any(each["excess"] for each in shown) else []
     for block in (
         *table("unmatched", _("Unmatched"), "unmatched", []),
         *table("matched", _("Matched"), "matched", ["payer", "invoices", *held]),
         *table("others", _("Left out"), "duplicate dismissed ignored", ["state"]),
     ):
         yield block
+    left = [each["line"] for each in shown if each["state"] == "unmatched"]
+    if is_confirmed and len(left) > 1:
+        title, rest = _("If none of the unmatched lines is a payment"), {"lines": left}
+        yield Form(_("Set all aside"), f"{path}/dismissals", "reason", title=title, fixed=rest)
     if is_confirmed:
         yield Form(
             _("Reverse the statement"),
@@ -114,8 +121,8 @@ async def statement(visit: Visit) -> Blocks:
         )
 
 
-def _shown(line: Record) -> Record:
-    is_foreign = line["basis"] == "other_currency"
+def _shown(visit: Visit, line: Record) -> Record:
+    is_foreign = line["currency"] != visit.rulebook.currency
     basis = [
         _BASES.get(line["basis"], line["basis"]),
         is_foreign and line["currency"],

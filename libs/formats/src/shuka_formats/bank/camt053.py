@@ -162,6 +162,9 @@ def _detailed(transfer: Transfer, detail: Element, *in_batch: str) -> Transfer:
 def _parts(detail: Element, currency: str) -> Iterator[tuple[str, Decimal]]:
     for each in detail.findall("RmtInf/Strd"):
         number, paid = _text(each, "RfrdDocInf/Nb", "CdtrRefInf/Ref"), each.find("*/RmtdAmt")
+        for typed in each.findall("RfrdDocAmt/RmtAmtAndTp"):  # From version 12 on.
+            if _text(typed, "Tp/Cd") == "REMI":
+                paid = typed.find("Amt")
         if number and paid is not None and _currency(paid) == currency:
             yield number, _amount(paid)
 

@@ -74,7 +74,9 @@ async def assign_statement_line(
         message = f"This is a statement of {heading.payee}'s account, not of {payee}'s"
         raise Refusal(Fault("other_payee", message, "§200", "payee"))
     transfer = _in_own_currency(work, store.transfer_of(row), body.amount)
-    made = Line(transfer, payer, payee, named, LineState.MATCHED, Basis.BY_HAND)
+    is_own = transfer.currency in ("", work.use(Rulebook).currency)
+    basis = Basis.BY_HAND if is_own else Basis.CONVERTED
+    made = Line(transfer, payer, payee, named, LineState.MATCHED, basis)
     await planning.name_payments(work, heading, {line: made})
     asked = {"invoice": body.invoice, "invoices": body.invoices}
     payment = posting.payment_of(made).model_copy(update=asked)

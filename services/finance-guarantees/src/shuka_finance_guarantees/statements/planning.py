@@ -68,16 +68,8 @@ async def name_payments(work: Work, heading: Any, lines: dict[int, Line]) -> Non
         one_of(payments.c.payer, payers), one_of(payments.c.reference, wanted)
     )
     taken = {(row.payer, row.reference) for row in await work.rows(standing)}
-    typed = await work.rows(standing.where(~links.IS_ON_A_STATEMENT))
-    typed_for = {(row.payer, row.reference): (row.payee, row.day) for row in typed}
     for number, line in lines.items():
-        transfer = line.transfer
-        own = next(iter(transfer.references), None)
-        payee, day = typed_for.get((line.payer, own), (None, date.min))
-        if line.basis != Basis.BY_HAND and payee == line.payee and abs(day - transfer.day) <= NEAR:
-            line.decide(LineState.UNMATCHED, Basis.REFERENCE_TAKEN)
-            line.replaces = None
-            continue
+        own = next(iter(line.transfer.references), None)
         if report := _report_of(line, reports):
             reports.remove(report)
             own = report.reference
@@ -157,12 +149,10 @@ async def _earlier_lines(work: Work, heading: Any, transfers: Sequence[Transfer]
 async def _typed(work: Work, books: Books, transfers: Sequence[Transfer]) -> list[Known]:
     """The payments that no statement has shown yet."""
     references = {reference for each in transfers for reference in each.references}
-    typed = select(payments).where(
-        bank_journal.stands(payments),
-        ~links.IS_ON_A_STATEMENT,
-        payments.c.day.between(*_days(transfers)) | one_of(payments.c.reference, references),
-        one_of(payments.c.amount, {each.amount for each in transfers}),
-    )
+    is_equal = one_of(payments.c.amount, {each.amount for each in transfers})
+    is_equal &= payments.c.day.between(*_days(transfers))
+    typed = select(payments).where(bank_journal.stands(payments), ~links.IS_ON_A_STATEMENT)
+    typed = typed.where(is_equal | one_of(payments.c.reference, references))
     if books.payee:
         typed = typed.where(payments.c.payee == books.payee)
     rows = await work.rows(typed.order_by(payments.c.day, payments.c.payer, payments.c.reference))

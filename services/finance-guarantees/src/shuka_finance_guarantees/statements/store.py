@@ -73,7 +73,7 @@ class BankStatement(BankStatementHeading):
     """Of the lines as they are shown. The confirmation names it."""
     counts: dict[LineState, int]
     amount: Money
-    """Of the matched lines."""
+    """Of the matched lines, but for those converted from another currency."""
     lines: list[BankStatementLine]
     """Empty once it is discarded or reversed."""
 
@@ -136,11 +136,12 @@ def shown_line(number: int, transfer: Transfer, columns: Any) -> BankStatementLi
 
 def shown(heading: Any, lines: list[BankStatementLine]) -> BankStatement:
     counts = Counter(each.state for each in lines)
+    matched = (each for each in lines if each.state == LineState.MATCHED)
     return BankStatement(
         **dict(BankStatementHeading.model_validate(heading)),
         hash=hashlib.sha256(to_json([heading.id, lines])).hexdigest(),
         counts={state: counts[state] for state in LineState},
-        amount=total(each.amount for each in lines if each.state == LineState.MATCHED),
+        amount=total(each.amount for each in matched if each.basis != Basis.CONVERTED),
         lines=lines,
     )
 

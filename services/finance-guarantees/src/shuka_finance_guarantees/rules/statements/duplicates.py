@@ -39,6 +39,7 @@ def mark_duplicates(lines: Sequence[Line], known: Iterable[Known], format: str) 
     claim(_same_but_for_reference, _repeat)
     claim(lambda line, other: _may_be_same(line, other, format), _doubt)
     _doubt_repeated_rows(left)
+    _doubt_mistyped(left, [each for some in unclaimed.values() for each in some if not each.format])
 
 
 def _repeat(line: Line, twin: Known) -> None:
@@ -64,6 +65,15 @@ def _doubt_repeated_rows(lines: Iterable[Line]) -> None:
         if each.references and facts in seen:
             line.decide(LineState.UNMATCHED, Basis.POSSIBLE_DUPLICATE)
         seen.add(facts)
+
+
+def _doubt_mistyped(lines: Iterable[Line], typed: Iterable[Known]) -> None:
+    """A payment was typed under a line's reference, with another amount."""
+    by_reference = {(each.payer, *each.transfer.references): each for each in typed}
+    for line in lines:
+        other = by_reference.get((line.payer, *line.transfer.references[:1]))
+        if other and line.basis is None and _is_near(line, other) and not _differ(line, other):
+            line.decide(LineState.UNMATCHED, Basis.REFERENCE_TAKEN)
 
 
 def _same_day(line: Line, other: Known) -> bool:

@@ -24,6 +24,7 @@ class Basis(StrEnum):
     BY_NUMBER = "by_number"
     BY_AMOUNT = "by_amount"
     BY_HAND = "by_hand"
+    CONVERTED = "converted"
 
     PAYER_UNKNOWN = "payer_unknown"
     NO_SUCH_AMOUNT = "no_such_amount"
