@@ -72,6 +72,13 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
         assert await to_answer() == [f"{MONTH}/SUN"]  # ENA has to pay first.
         assert await answer("SUN", "dismiss") == "dissent_dismissed"
 
+        # No guarantee limits a purchase here, so a debtor is warned of only once it is late.
+        assert {each["level"] for each in await listed(market.operator, "/accounts")} == {"sound"}
+        await market.at(date(2028, 1, 25))
+        worst = (await listed(market.operator, "/accounts"))[0]
+        assert (worst["participant"], worst["overdue"]) == ("ENA", "15000.00")
+        assert ("in_default", "ENA") in await market.attention("finance-guarantees")
+
         with refused("payment_first"):
             await answer("ENA", "uphold")
         for payee, total in (await totals()).items():

@@ -45,7 +45,7 @@ async def test_a_buyer_is_followed_from_its_first_purchase_to_its_default(market
     await market.meter(HYDRO=290, THIN=-150, NORTH=-200, BALANCE=60)
     ranked = await listed(market.operator, "/accounts")
     assert [figures(each, "rank participant used_percent level") for each in ranked[:4]] == [
-        [1, "THIN", "22.2", "sound"],
+        [1, "THIN", "22.2", "ends_before_due"],
         [2, "NORTH", "0.2", "sound"],
         [3, "MEMBER", None, "sound"],
         [4, "HYDRO", None, "sound"],  # It owes 600, and is owed 3,000.

@@ -213,6 +213,12 @@ async def test_the_books_agree_after_any_month(finance, seed):
     for buyer in BUYERS:
         settled = sum(each.total - each.outstanding for each in invoices if each.payer == buyer)
         assert books.paid[buyer] == settled + sum(f.amount for f in funds if f.payer == buyer)
+    owed_to = Counter()
+    for each in entries:
+        owed_to[each.payee] += {ledger.PAYMENT: -1, ledger.HELD: 0}.get(
+            each.source, 1
+        ) * each.amount
+    assert dict(await books.rows(tables.receivables)) == owed_to
     assert "held" not in {hold.state for hold in await books.rows(tables.holds)}
 
 

@@ -40,9 +40,16 @@ async def test_paid_calls_are_traced_to_the_guarantees_that_expire_first(postgre
                 f" version, made_at, answer_by) VALUES ('{call}', '{day}', 'NORTH', 'HYDRO',"
                 f" 'NORTH', 90, {paid}, '{'paid' if paid else 'made'}', 1, '2027-04-0{day}', now())"
             )
+        for source, amounts in (("auction", "70,30"), ("payment", "20,0"), ("held_payment", "5,0")):
+            await database.execute(
+                "INSERT INTO ledger (posted_at, source, day, billed_in, item, payer, amount,"
+                f" payees, quantities, amounts, basis) VALUES (now(), '{source}', '2027-03-10',"
+                f" '2027-03', 'x', 'NORTH', 0, '{{HYDRO,DAM}}', '{{0,0}}', '{{{amounts}}}', '{{}}')"
+            )
 
         await migrate(url, SERVICE.schema)
 
+        assert dict(await database.fetch("SELECT * FROM receivables")) == {"HYDRO": 50, "DAM": 30}
         rows = await database.fetch("SELECT id::text, draws FROM calls")
         await database.close()
 

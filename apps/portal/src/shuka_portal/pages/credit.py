@@ -37,7 +37,7 @@ async def ranking(visit: Visit) -> Blocks:
             "defaults",
             _("In default"),
             defaulters,
-            "participant overdue overdue_since=due_on",
+            "participant overdue",
             link=_its_guarantee,
             actions=lambda each: call_link(visit, each),
         )

@@ -56,6 +56,7 @@ STATES = {
         "cover_low": _("Cover low"),
         "cover_exhausted": _("Exhausted"),
         "uncovered": _("Uncovered"),
+        "ends_before_due": _("Ends too soon"),
         "estimated": _("Estimated"),
         "check_meter": _("Check meter"),
         "partly_withdrawn": _("Partly withdrawn"),

@@ -130,9 +130,13 @@ async def open_calls(work: Work, audience: Audience) -> Items:
         )
         yield OPERATOR, item
         if code == "call_to_answer":
-            text = f"Your guarantee is called for {amount}, which your bank pays unless the debt is"
-            told = {"code": "guarantee_called", "message": f"{text} paid first"}
-            yield _reader(guarantor), item.model_copy(update=told | {"where": f"GET {API}/calls"})
+            told = {
+                "code": "guarantee_called",
+                "message": f"Your bank is to pay {amount} under your guarantee, "
+                "unless the debt is paid first",
+                "where": f"GET {API}/calls",
+            }
+            yield _reader(guarantor), item.model_copy(update=told)
 
 
 async def guarantees_to_renew(work: Work, audience: Audience) -> Items:

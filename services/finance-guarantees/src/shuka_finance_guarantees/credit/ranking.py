@@ -13,7 +13,7 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import ZERO
 from shuka_contracts.values import Day, Id, Money
 from shuka_finance_guarantees import cover
-from shuka_finance_guarantees.credit.standing import read_standings
+from shuka_finance_guarantees.credit.standing import at_least, read_standings
 from shuka_finance_guarantees.ledger import HELD, PAYMENT
 from shuka_finance_guarantees.rules import credit
 from shuka_finance_guarantees.rules.cover import Exposure
@@ -24,7 +24,6 @@ from shuka_kit.faults import NotFound
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.messages import Model
-from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
 router = new_router("Accounts")
@@ -136,7 +135,7 @@ async def _daily_rates(work: Work, debtors: set[str], today: date) -> dict[str, 
     sums = (
         select(ledger.c.payer, ledger.c.day, func.sum(ledger.c.amount))
         .where(ledger.c.day >= today - 2 * credit.WEEK, ledger.c.day < today)
-        .where(ledger.c.source.in_(_DAILY_SOURCES), one_of(ledger.c.payer, debtors))
+        .where(ledger.c.source.in_(_DAILY_SOURCES), at_least(ledger.c.payer, debtors))
         .group_by(ledger.c.payer, ledger.c.day)
     )
     charged: defaultdict[str, dict[date, Decimal]] = defaultdict(dict)
@@ -150,7 +149,7 @@ async def _week_changes(work: Work, debtors: set[str]) -> dict[str, Decimal]:
     week = (
         select(ledger.c.payer, func.sum(signed).label("posted"))
         .where(ledger.c.posted_at > work.now - credit.WEEK, ledger.c.source != HELD)
-        .where(one_of(ledger.c.payer, debtors))
+        .where(at_least(ledger.c.payer, debtors))
         .group_by(ledger.c.payer)
         .subquery()
     )

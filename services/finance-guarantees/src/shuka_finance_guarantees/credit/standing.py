@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, partial
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select, true
 
 from shuka_contracts.calendar import first_day, month_of
 from shuka_contracts.reference import REGISTER, read_calendar
@@ -22,6 +22,12 @@ from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
 _ByDay = defaultdict[date, Decimal]
+_MOST_IN_A_FILTER = 20
+
+
+def at_least(column: ColumnElement[str], parties: Collection[str]) -> ColumnElement[bool]:
+    """These parties' rows, and perhaps others: a prepared plan searches the list for each row."""
+    return one_of(column, parties) if len(parties) <= _MOST_IN_A_FILTER else true()
 
 
 async def read_standings(
@@ -37,7 +43,7 @@ async def read_standings(
     receivable = {party: max(amount, ZERO) for party, amount in await work.rows(owed_to)}
     late = (
         select(invoices.c.payer, func.sum(OWED), func.count(), func.min(invoices.c.due_on))
-        .where(is_overdue(work), one_of(invoices.c.payer, known))
+        .where(is_overdue(work), at_least(invoices.c.payer, known))
         .group_by(invoices.c.payer)
     )
     overdue = {payer: Overdue(*figures) for payer, *figures in await work.rows(late)}
@@ -97,14 +103,15 @@ async def _by_due_day(work: Work, debts: dict[str, Decimal]) -> dict[str, _ByDay
         return {}
     due: dict[str, _ByDay] = {party: defaultdict(Decimal) for party in debts}
     unbilled, key = dict(debts), (invoices.c.payer, invoices.c.due_on)
-    unpaid = select(*key, func.sum(OWED)).where(OWED > 0, one_of(invoices.c.payer, debts))
+    unpaid = select(*key, func.sum(OWED)).where(OWED > 0, at_least(invoices.c.payer, debts))
     for payer, due_on, amount in await work.rows(unpaid.group_by(*key).order_by(*key)):
-        due[payer][due_on] = min(amount, unbilled[payer])
-        unbilled[payer] -= due[payer][due_on]
+        if payer in debts:
+            due[payer][due_on] = min(amount, unbilled[payer])
+            unbilled[payer] -= due[payer][due_on]
     open_month, posted = await ledger.open_month(work), tables.ledger.c
     unclosed = (
         select(posted.payer, posted.billed_in, func.sum(posted.amount))
-        .where(posted.billed_in >= open_month, one_of(posted.payer, debts))
+        .where(posted.billed_in >= open_month, at_least(posted.payer, debts))
         .where(posted.source.not_in([ledger.PAYMENT, ledger.HELD]))
         .group_by(posted.payer, posted.billed_in)
     )

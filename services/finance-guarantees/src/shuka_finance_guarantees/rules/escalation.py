@@ -10,7 +10,13 @@ from shuka_contracts.units import ZERO
 from shuka_finance_guarantees.rules.cover import Cover, Guarantee
 
 Level = Literal[
-    "sound", "cover_low", "cover_exhausted", "cover_exceeded", "uncovered", "in_default"
+    "sound",
+    "ends_before_due",
+    "cover_low",
+    "cover_exhausted",
+    "cover_exceeded",
+    "uncovered",
+    "in_default",
 ]
 _STEPS: tuple[Level, ...] = ("cover_low", "cover_exhausted", "cover_exceeded", "uncovered")
 _GROWTH, _SHARE_OF_LIMIT = Decimal("0.5"), Decimal("0.1")
@@ -73,7 +79,10 @@ class Standing:
 
     @property
     def level(self) -> Level:
-        return "in_default" if self.overdue.amount else self.cover_level
+        if self.overdue.amount:
+            return "in_default"
+        step = self.cover_level
+        return "ends_before_due" if step == "sound" and "ends_before_due" in self.causes else step
 
     @property
     def rank_key(self) -> tuple[Decimal, Decimal, Decimal, Decimal, str]:
