@@ -60,6 +60,7 @@ async def test_a_contract_and_its_plan_go_from_list_to_list(new_market):
             assert await registry.codes() == {who: "paper_to_move"}
             await registry.do(who, "paper_to_move")
         assert await registry.codes() == dict.fromkeys(("A", "CET"), "paper_to_move")
+        assert (await registry.item("A", "paper_to_move"))["figures"]["reference"] == "CET / A / 1"
         assert await market.attention("registry", await market.party("B")) == {}
         await registry.do("CET", "paper_to_move")
         assert await registry.codes() == {}

@@ -123,11 +123,11 @@ def _reference(paper: Paper) -> str:
 
 
 def _to_do(ask: Move | Duty, reference: str, group: Sequence[_Waiting], *, for_party: bool) -> Item:
-    first = group[0].filed
+    first, name = group[0].filed, " / ".join(filter(None, reference.split("~")))
     kind, path = type(first.paper), f"{_path(type(first.paper))}/{quote(first.paper.key, '')}"
     figures = {
         **_about(kind),
-        "reference": reference,
+        "reference": name,
         "state": first.state,
         "count": len(group),
         "papers": [each.filed.paper.key for each in group[:_PAPERS_NAMED]],
@@ -147,7 +147,7 @@ def _to_do(ask: Move | Duty, reference: str, group: Sequence[_Waiting], *, for_p
     return Item(
         code=code,
         subject=f"{kind.kind}/{reference}/{first.state}",
-        message=f"{_words(kind.kind).capitalize()} of {reference} in the state "
+        message=f"{_words(kind.kind).capitalize()} of {name} in the state "
         f"{_words(first.state)}: {len(group)}. {advice}",
         figures=figures,
         deadline=min((each.deadline for each in group if each.deadline), default=None),
