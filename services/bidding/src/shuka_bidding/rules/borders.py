@@ -1,7 +1,7 @@
 """Who may import or export, where, and how much (§172-173)."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 
 from shuka_bidding.rules.rights import commissioning_faults, meter_faults
 from shuka_contracts.events.bidding import Direction
@@ -41,7 +41,7 @@ def line_faults(
 ) -> Iterator[Fault]:
     """`booked` has the Wh of all that goes one way over the line, the newcomer's first."""
     limit_kw = line.import_kw if direction == "import" else line.export_kw
-    limit_wh = limit_kw * WH_PER_KWH * rulebook.period // timedelta(hours=1)
+    limit_wh = limit_kw * WH_PER_KWH * rulebook.period.seconds // 3600
     for period, quantities in enumerate(zip(*booked, strict=True), 1):
         if quantities[0] and sum(quantities) > limit_wh:
             message = (

@@ -60,7 +60,7 @@ def days_of_spans(
 
 def energy_wh(rulebook: Rulebook, power_kw: int) -> int:
     """What a steady power gives in one period, rounded down."""
-    return power_kw * WH_PER_KWH * rulebook.period // _HOUR
+    return power_kw * WH_PER_KWH * rulebook.period.seconds // _HOUR.seconds
 
 
 def share_of_period(rulebook: Rulebook, length: timedelta) -> Fraction:
