@@ -20,8 +20,10 @@ from shuka_contracts.ge_2006.values import COMMISSION, DL, MO
 from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.rulebooks import GE_2006
 from tests.support.desk import nets
+from tests.support.exporting import exported
 from tests.support.ge_2006 import auction, bid, contract, export_contract, network_contracts
 from tests.support.money import invoice, listed
+from tests.support.papers import played
 from tests.support.portal import squeezed
 from tests.support.stage import FINANCE, refused
 
@@ -36,7 +38,7 @@ async def states(market, kind, field, who=None):
     return {each[field]: each["state"] for each in await market.papers(kind, who)}
 
 
-async def test_e8_is_settled_disputed_made_final_and_a_debtor_is_cut_off(new_market):
+async def test_e8_is_settled_disputed_made_final_and_a_debtor_is_cut_off(new_market, tmp_path):
     folder = read_folder(EXAMPLE)
     async with new_market(GE_2006, start_of(folder)) as market:
         results = await play(market, folder, print)
@@ -86,6 +88,15 @@ async def test_e8_is_settled_disputed_made_final_and_a_debtor_is_cut_off(new_mar
         await market.at(date(2027, 3, 15))
         await market.move(DL, cut, "cut")
         assert await states(market, Disconnection, "debtor", "C") == {"C": "cut"}
+        export = await exported(market, tmp_path / "export", "2027-01-20", "2027-01-20")
+
+    # An export of one day has the whole month, with the act that came after it.
+    replayed = await played(new_market, tmp_path / "export")
+    assert replayed.statements == export.expected.results.statements != results.statements
+    [bought] = (e for e in replayed.papers[Statement.kind] if e["participant"] == "C")
+    assert bought["balancing_bought"] == 640_000
+    assert export.notes[0].endswith("so the folder runs from 2027-01-01 to 2027-01-31")
+    assert "These disconnections are left out, as they follow bills" in "".join(export.notes)
 
 
 async def test_firms_register_contract_by_silence_terminate_and_leave(new_market):

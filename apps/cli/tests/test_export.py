@@ -17,6 +17,7 @@ from tests.support.papers import played
 from tests.support.stage import DAY, DAY_AFTER, EVE, FINANCE, NEXT_DAY, instant
 from tests.support.tariff_year import example
 
+LINE = "/planning/v1/interconnectors/LINE"
 WHY = {"reason": "It was mistyped"}
 NAMES = {"MILL": '=HYPERLINK("x"), «Ջրաղաց»', "WORKS": "'-Works; 1"}
 
@@ -34,6 +35,11 @@ async def set_up(market):
     await market.register("WORKS", "qualified_consumer", name=NAMES["WORKS"], valid_to=NEXT_DAY)
     mill = {"id": "P-MILL", "from_party": "MILL", "to_party": "WIRES"}
     await post("POST", "/registry/v1/points", [mill])
+    await post(
+        "POST", "/registry/v1/points", [{"id": "LINE", "from_party": None, "to_party": "GRID"}]
+    )
+    link = {"neighbour": "GE", "import_kw": 100, "export_kw": 100}
+    await (await market.actor(Actor.SYSTEM_OPERATOR)).call("PUT", LINE, link)
     await market.tariff("transmission", "1200", DAY)
     await market.tariff("transmission", "1.50", DAY_AFTER)
     await market.tariff("price_cap", "50", DAY_AFTER)
@@ -62,6 +68,13 @@ async def trade(market):
     await market.balancing_price("32")
     contract = await market.contract("HYDRO", "NORTH", "70", [DAY, NEXT_DAY, DAY_AFTER])
     await market.contract("HYDRO", "NORTH", "5.5", [NEXT_DAY])
+    schedule = {"participant": "NORTH", "direction": "import", "point": "LINE", "counterparty": "A"}
+    schedule["deliveries"] = [{"day": DAY_AFTER, "period": 1, "quantity": "80"}]
+    asked = await (await market.party("NORTH")).call(
+        "POST", "/bidding/v1/border-schedules", schedule
+    )
+    system = await market.actor(Actor.SYSTEM_OPERATOR)
+    await system.call("POST", f"/bidding/v1/border-schedules/{asked['id']}/agree")
     for number, day in enumerate((DAY, NEXT_DAY, DAY_AFTER)):
         await market.at(day - ONE_DAY, "11:00")
         await market.bid("HYDRO", "sell", "100@10", f"400@{12 + number}", day=day)
@@ -92,6 +105,7 @@ async def put_right(market, contract):
     span = {"starts_at": instant(NEXT_DAY, "10:00:30"), "ends_at": instant(NEXT_DAY, "15:00")}
     system = await market.actor(Actor.SYSTEM_OPERATOR)
     await system.call("POST", "/planning/v1/emergencies", {**span, "reason": "A storm"})
+    await system.call("PUT", LINE, {"neighbour": "GE", "import_kw": 1, "export_kw": 1})
     [lodged] = (await market.operator.get(f"{FINANCE}/accounts/NORTH/guarantees"))["items"]
     await post("POST", f"{FINANCE}/guarantees/{lodged['id']}/withdrawal", WHY)
     await market.pay("NORTH", "HYDRO", "100", day=NEXT_DAY)
@@ -123,6 +137,7 @@ async def test_days_from_the_middle_of_a_corrected_market_replay(new_market, tmp
     assert (north["quantity"], north["price"], north["amount"]) == ("-4.500", "32.00", "-144.00")
     items = {row["item"] for row in rows(out / "statements.csv")}
     assert items == {"day_ahead", "imbalance", "transmission", "distribution", "adjustment"}
+    assert [row["quantity"] for row in rows(folder / "border_schedules.csv")] == ["80.000"]
     read_back = read_folder(folder)
     assert NAMES.items() <= {row["id"]: row["name"] for row in read_back.participants}.items()
     assert [row["both_ways"] for row in read_back["readings"] if row["both_ways"]] == [7000]

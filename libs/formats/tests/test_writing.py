@@ -1,9 +1,11 @@
+import csv
 import io
 from datetime import date
 from decimal import Decimal
 
 from python_calamine import CalamineWorkbook
 
+from shuka_formats.columns import tidy
 from shuka_formats.writing import csv_bytes, xlsx_bytes
 
 
@@ -11,6 +13,14 @@ def test_csv_keeps_text_from_running_and_leaves_numbers_be():
     row = ["=1+1", "-2+3", "@x", "-295.143", Decimal("-1E+2"), -3, None]
 
     assert csv_bytes(["a"], [row]) == b"a\n'=1+1,'-2+3,'@x,-295.143,-100,-3,\n"
+
+
+def test_guarded_text_reads_back_as_it_was():
+    texts = ["=1+1", "'=1+1", "''@x", "'plain", '="x"', "-two\nlines"]
+
+    _, *written = csv.reader(io.StringIO(csv_bytes(["a"], [[each] for each in texts]).decode()))
+
+    assert [tidy(cell) for [cell] in written] == texts
 
 
 def test_a_workbook_has_text_numbers_and_days():

@@ -70,8 +70,9 @@ async def settlement_runs(source: Source) -> list[int]:
 
 async def read_expected(source: Source, played: list[date]) -> Expected:
     expected = Expected(source.rulebook, results := Results(), set(), set())
+    months = sorted(set(map(month_of, played)))
     if not source.rulebook.day_ahead:
-        for month in source.months:
+        for month in months:
             results.statements += await source.listed(_statements(month))
             held_by = (await source.session.get(f"/imbalance/v1/months/{month}"))["held_by"]
             results.unsettled += [f"{month}: {fault['message']}" for fault in held_by]
@@ -81,7 +82,7 @@ async def read_expected(source: Source, played: list[date]) -> Expected:
             expected.unpublished.update([] if prices else [day])
             results.prices += [{"day": day, **each} for each in prices["periods"]] if prices else []
             await fetch_imbalances(source.session, results, day)
-        for month in sorted(set(map(month_of, played))):
+        for month in months:
             await _add_statements(source, expected, month)
     source.notes += (f"Not settled in the market, nor in a replay: {e}" for e in results.unsettled)
     return expected

@@ -21,8 +21,9 @@ from shuka_contracts.papers.readings import MonthlyReading
 Progress = Callable[[str], None]
 
 _NEVER_EXPORTED = (
-    "A folder has no file for users, applications, messages, cards' contact details, acts, "
-    "invoices, calls, meters, loss networks, forecasts or self-supply. None changes a result"
+    "A folder has no file for users, mandates, applications, messages, contact details, acts, "
+    "invoices, calls, the special account, meters, loss networks, forecasts or self-supply. "
+    "A replay needs none of them"
 )
 
 
@@ -102,14 +103,16 @@ async def _take_whole_months(source: Source) -> None:
 
 
 async def _write_months(source: Source, out: Output, progress: Progress) -> list[date]:
+    """Returns the first day of each month that a replay settles."""
     progress("Reading the papers")
     filed = await papers.read_papers(source)
     begun = [day for day in source.days if day <= source.today]
-    played = sorted(await write_readings(source, out, begun, progress))
-    read = {each.month for each in filed.in_force(MonthlyReading)} & {*source.months}
-    if not (played or read):
+    monthly = {each.month for each in filed.in_force(MonthlyReading)} & {*source.months}
+    hourly = await write_readings(source, out, begun, progress)
+    played = sorted(map(first_day, {*monthly, *map(month_of, hourly)}))
+    if not played:
         raise _nothing_to_play(source)
-    since = first_day(min([*read, *map(month_of, played)]))
+    since = played[0]
     parties = write_register(source, out, since, source.last, start=since)
     tariffs.write_settings(source, out, since)
     await tariffs.write_tariffs(source, out, since, source.last, parties)

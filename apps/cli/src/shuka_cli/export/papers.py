@@ -2,18 +2,20 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from shuka_cli import services
+from shuka_cli.console import BadInput
 from shuka_cli.export.output import Output
 from shuka_cli.export.source import Record, Source
 from shuka_contracts.events.papers import PAPER_CHANGES, PaperChanged
-from shuka_contracts.ge_2006.auctions import CapacityAuction, CapacityBid
+from shuka_contracts.ge_2006.auctions import Award, CapacityAuction, CapacityBid
 from shuka_contracts.papers.model import Cabinet, Filed, Papers
 from shuka_contracts.papers.procedures import Procedure
 from shuka_contracts.papers.readings import MonthlyReading
-from shuka_kit.messages import EVERYONE
+from shuka_contracts.rulebooks import GE_2006
+from shuka_contracts.values import Actor
 
 
 async def read_papers(source: Source) -> Papers:
@@ -23,7 +25,16 @@ async def read_papers(source: Source) -> Papers:
         changes = map(kind.model_validate, await source.events(service, kind.topic))
         for change in sorted(changes, key=lambda change: change.version):
             cabinet.apply(change)
-    return Papers(cabinets)
+    papers = Papers(cabinets)
+    if source.rulebook is GE_2006 and source.actor != Actor.REGULATOR:
+        if papers.keys(Award):
+            raise BadInput(
+                "the market's capacity awards rest on bids that only the regulator may read "
+                "(§14¹⁵). Export it with the regulator's credential"
+            )
+        auctions = papers.keys(CapacityAuction)
+        source.note("Only the regulator may export any capacity_bids for", auctions)
+    return papers
 
 
 def write_papers(source: Source, out: Output, papers: Papers, parties: Collection[str]) -> None:
@@ -31,14 +42,10 @@ def write_papers(source: Source, out: Output, papers: Papers, parties: Collectio
     for procedure in services.procedures(source.rulebook):
         kind, rows = procedure.paper.kind, []
         for filed in _exported(source, procedure, papers, parties):
-            filed_at = filed.changes[0].at
+            at_once = _made_on_filing(filed) if procedure.filed_by else 0
             if procedure.filed_by:
-                rows.append(_filing(source, filed))
-            moves += (
-                move
-                for move in _moves(source, procedure, filed)
-                if move["at"] > filed_at or not procedure.filed_by
-            )
+                rows.append(_filing(source, filed, filed.changes[at_once].state))
+            moves += _moves(source, procedure, filed.changes[at_once:])
         if rows:
             out.write(kind, sorted(rows, key=lambda row: row["filed_at"]))
     out.write("paper_moves", sorted(moves, key=lambda move: move["at"]))
@@ -48,12 +55,13 @@ def _exported(
     source: Source, procedure: Procedure[Any], papers: Papers, parties: Collection[str]
 ) -> list[Filed[Any]]:
     kind = procedure.paper
-    if procedure.filed_by and {source.actor, EVERYONE}.isdisjoint(procedure.seen_by):
-        if kind is not CapacityBid or papers.keys(CapacityAuction):
-            readers = " or ".join(procedure.seen_by).replace("_", " ")
-            source.notes.append(f"{kind.kind} are left out: only the {readers} may export them")
+    if not procedure.filed_by and kind is not Award:
+        # A replay draws these up on other days, and no answer to one changes a figure.
+        answered = (each for each in papers.latest(kind) if len(each.changes) > 1)
+        if any(_is_in_range(source, each) for each in answered):
+            source.notes.append(f"The {kind.kind} are drawn up again, without their later steps")
         return []
-    # A service files its own papers again, and only the last of them can be moved.
+    # An auction makes its awards again, and only the last revision of each can be moved.
     since = 0 if procedure.filed_by else -1
     revisions = (
         filed for key in papers.keys(kind) for filed in papers.revisions(kind, key)[since:]
@@ -105,30 +113,41 @@ def _is_after_range(source: Source, change: PaperChanged) -> bool:
     return change.at >= source.rulebook.end_of(source.last)
 
 
-def _filing(source: Source, filed: Filed[Any]) -> Record:
+def _made_on_filing(filed: Filed[Any]) -> int:
+    """How many ordinary moves were made in the instant of its filing."""
+    first, *later = filed.changes
+    at_once = takewhile(lambda step: step.at == first.at and not _late_reason(step), later)
+    return len([*at_once])
+
+
+def _late_reason(step: PaperChanged) -> str | None:
+    """A correction's reason is on every step that it takes over, and made none of them late."""
+    return None if step.replaces else step.reason
+
+
+def _filing(source: Source, filed: Filed[Any], state: str) -> Record:
     first = filed.changes[0]
-    at_once = [change for change in filed.changes if change.at == first.at]
     fields: Record = filed.paper.model_dump(mode="json")
-    return fields | {
-        "filed_at": first.at.astimezone(source.rulebook.zone),
-        "state": at_once[-1].state,
-        "late_reason": first.reason,
-    }
+    filed_at = first.at.astimezone(source.rulebook.zone)
+    return fields | {"filed_at": filed_at, "state": state, "late_reason": first.reason}
 
 
-def _moves(source: Source, procedure: Procedure[Any], filed: Filed[Any]) -> Iterator[Record]:
+def _moves(
+    source: Source, procedure: Procedure[Any], steps: list[PaperChanged]
+) -> Iterator[Record]:
     """Those that somebody can make. Time makes the others again."""
-    bills = procedure.paper.service == "finance-guarantees"
-    for before, after in pairwise(filed.changes):
-        if _is_after_range(source, after) and (bills or not procedure.filed_by):
+    follows_bills = procedure.paper.service == "finance-guarantees"
+    at = steps[0].at
+    for before, after in pairwise(steps):
+        if follows_bills and _is_after_range(source, after):
             return
+        at = max(at, after.at)  # A late move may count from before the step that it follows.
         ways = (m for m in procedure.moves if before.state in m.sources and m.target == after.state)
         if move := next((each for each in ways if each.by), None):
             yield {
                 "kind": after.kind,
                 "id": after.id,
                 "move": move.name,
-                "at": after.at.astimezone(source.rulebook.zone),
-                # A correction's reason is on every step that it takes over.
-                "late_reason": None if after.replaces else after.reason,
+                "at": at.astimezone(source.rulebook.zone),
+                "late_reason": _late_reason(after),
             }

@@ -39,6 +39,8 @@ class Act(NamedTuple):
     at: datetime | None
     do: Callable[["Play", list[Row]], Awaitable[None]]
     rows: list[Row]
+    may_wait: bool = False
+    """If it is refused, it is tried again after the other acts of its moment."""
 
 
 @dataclass(frozen=True)

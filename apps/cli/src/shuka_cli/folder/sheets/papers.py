@@ -96,7 +96,8 @@ def _acts(procedure: Procedure[Any], folder: Folder, rows: list[Row]) -> Iterato
         return at, _someone(procedure.filed_by, row), filings[identity], alone
 
     for (at, who, *_), run in groupby(rows, request_of):
-        yield Act(at, partial(_file, procedure, who), list(run))
+        own = list(run)
+        yield Act(at, partial(_file, procedure, who), own, may_wait=bool(own[0]["filed_at"]))
 
 
 def _someone(among: Any, row: Row) -> str:
