@@ -38,7 +38,7 @@ _BASES = {
 }
 _LINE = Field("line", _("Line"), Kind.COUNT)
 _BASIS = Field("basis", _("Cause"))
-_FIGURES = [
+_FIGURES: list[str | Field] = [
     Field("matched", _("Matched"), Kind.COUNT),
     "amount",
     Field("unmatched", _("Unmatched"), Kind.COUNT),

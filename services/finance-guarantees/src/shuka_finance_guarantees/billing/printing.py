@@ -75,7 +75,7 @@ def _act(act: SettlementActIssued, layout: _Layout) -> tuple[str, list[Table]]:
             for party, line in own
             if party != act.participant
         ]
-        return Table(rows, (18, 22, *layout.widths), (heading, "Name", *layout.columns), title)
+        return Table(rows, (17, 27, *layout.widths), (heading, "Name", *layout.columns), title)
 
     details = [("Month", act.month), ("Issued on", act.issued_on), ("SHA-256", act.hash)]
     for label, days in (
@@ -143,7 +143,7 @@ def _for_print(currency: str) -> _Layout:
 
     sign = _SIGNS.get(currency, currency)
     columns = "Item", "Month", "Quantity", "Unit", f"Price, {sign}", f"Amount, {sign}", "VAT, %"
-    return _Layout(columns, (30, 13, 26, 9, 14, 27, 12), cells, sign)
+    return _Layout(columns, (27, 13, 26, 9, 14, 27, 12), cells, sign)
 
 
 def _for_workbook() -> _Layout:
