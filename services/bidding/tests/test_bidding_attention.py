@@ -3,6 +3,7 @@ from datetime import date
 from shuka_bidding.tables import regulated_bids
 from shuka_contracts.values import Actor
 from tests.support.lists import Lists
+from tests.support.portal import Visitor, enrolled, portal_of
 from tests.support.stage import DAY, EVE, instant, steps
 from tests.support.trading import (
     amend,
@@ -82,13 +83,16 @@ async def test_a_held_day_names_what_holds_it(market):
         deliveries = [{"day": day, "period": 1, "quantity": "5"}]
         body = {"seller": "HYDRO", "buyer": "SOUTH", "deliveries": deliveries}
         await (await market.party("SOUTH")).call("POST", "/bidding/v1/contracts", body)
-        await market.sandbox.set_clocks(instant(DAY, "18:05"), ["bidding", "clearing"])
+        await market.sandbox.set_clocks(instant(DAY, "18:05"), ["registry", "bidding", "clearing"])
         assert await lists.codes_now() == {OPERATOR: "trading_held"}
         assert await clearing.codes_now() == {OPERATOR: "auction_overdue"}
         held = await lists.item(OPERATOR, "trading_held")
         assert (held["subject"], held["late"]) == ("2027-03-11", True)
         assert (await clearing.do(OPERATOR, "auction_overdue"))["pending_verdicts"] == 1
 
+        visitor = await Visitor(portal_of(market)).sign_in(await enrolled(market, OPERATOR))
+        page = await visitor.open("/review", day=day)
+        assert "Reject" in [button for button, *_ in page.forms]
         await lists.do(OPERATOR, "trading_held", REASON)
         assert (await lists.do(OPERATOR, "trading_held"))["state"] == "rejected"
 

@@ -230,6 +230,9 @@ async def review(visit: Visit) -> Blocks:
     trading, versions = await visit.api.get(path), await visit.api.items(f"{path}/bids")
     gates = trading["gates"]
     in_review = is_operator(visit) and gates["gate_closed_at"] and not gates["book_closed_at"]
+    # By the clock: a pending verdict keeps the gate from being recorded as closed.
+    gate_closes = datetime.fromisoformat(trading["timetable"]["gate_closes"])
+    may_reject = is_operator(visit) and visit.now >= gate_closes
     accepted = {(v["participant"], v["side"]): v for v in versions if v["state"] == "accepted"}
     standing = [each for each in accepted.values() if not each["cancels"]]
 
@@ -252,7 +255,7 @@ async def review(visit: Visit) -> Blocks:
             _("Pending verdicts"),
             pending,
             shown,
-            actions=lambda each: [rejection(bid_path(each), each)] if in_review else [],
+            actions=lambda each: [rejection(bid_path(each), each)] if may_reject else [],
         )
     rows = [summarised(each) for each in standing]
     if gates["gate_closed_at"]:
