@@ -8,6 +8,7 @@ from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.rulebooks import RULEBOOKS
 from shuka_portal.ui.schemas import schema_fields
 from tests.support.ge_2006 import contract, network_contracts
+from tests.support.mandates import grant
 from tests.support.portal import Visitor, enrolled, portal_of
 from tests.support.stage import DAY
 
@@ -49,6 +50,14 @@ async def test_a_paper_is_filed_and_moved_and_no_page_of_the_auction_exists(new_
         for visitor in (hydro, operator):
             statuses = await visitor.tour(DAY)
             assert {path for path, status in statuses.items() if status != 200} == {"/months"}
+
+        await grant(market, "HYDRO", "market_operator", "trade")
+        await operator.open("/mandates")
+        await operator.do("Act for HYDRO")
+        await operator.open("/papers/planning/forecasts")
+        await operator.do("Submit", month="2028-02", term="generation", quantity="7")
+        page = await hydro.open("/papers/planning/forecasts")
+        assert ["February 2028", "HYDRO"] in [row[:2] for row in page.tables["forecasts"]]
 
 
 async def test_a_stale_signature_is_refused_and_the_operator_puts_papers_right(new_market):

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import distinct_on
 
 from shuka_contracts.access import OwnerOrOverseer
-from shuka_contracts.brp_access import readable_days
+from shuka_contracts.brp_access import OwnerBrpOrOverseer, readable_days
 from shuka_contracts.emergencies import emergency_periods_by_day
 from shuka_contracts.events.imbalance import ImbalanceLine
 from shuka_contracts.ranges import DayRange, PeriodRow, Ranged
@@ -19,7 +19,6 @@ from shuka_imbalance.prices import publication
 from shuka_imbalance.rules.positions import Position
 from shuka_imbalance.rules.totals import ImbalanceTotals
 from shuka_imbalance.tables import balancing_prices, positions, results, runs, totals
-from shuka_kit.http.access import SignedIn
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
@@ -77,7 +76,7 @@ async def list_own_imbalances(
 
 @router.get("/positions/{participant}", **range_route(PositionRow))
 async def list_positions(
-    participant: Id, caller: SignedIn, asked: Ranged, work: Reading
+    participant: Id, caller: OwnerBrpOrOverseer, asked: Ranged, work: Reading
 ) -> Response:
     """A participant's own metered and traded energy. Its BRP reads the days of its membership."""
     readable = await readable_days(work, caller, participant, asked.days, MARKET_OVERSIGHT)

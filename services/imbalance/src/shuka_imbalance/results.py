@@ -7,7 +7,7 @@ from fastapi import Query
 from sqlalchemy import Select, select
 
 from shuka_contracts.access import Overseer, OwnerOrOverseer
-from shuka_contracts.brp_access import reads_as_brp, require_owner_or_brp
+from shuka_contracts.brp_access import OwnerBrpOrOverseer, reads_as_brp, require_owner_or_brp
 from shuka_contracts.events.base import MadeUnder
 from shuka_contracts.events.imbalance import ImbalanceLine
 from shuka_contracts.values import MARKET_OVERSIGHT, Day, Id, Money
@@ -19,7 +19,6 @@ from shuka_imbalance.settlement import last_run
 from shuka_imbalance.start import is_before_trading
 from shuka_imbalance.tables import positions, results, runs
 from shuka_kit.faults import Fault, NotFound
-from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.messages import Model
@@ -89,7 +88,7 @@ async def read_imbalance(
 
 @router.get("/days/{day}/positions/{participant}")
 async def read_position(
-    day: Day, participant: Id, caller: SignedIn, work: Reading, run: Run = None
+    day: Day, participant: Id, caller: OwnerBrpOrOverseer, work: Reading, run: Run = None
 ) -> Position:
     """A participant's own metered, traded and cross-border energy, in Wh by period.
 

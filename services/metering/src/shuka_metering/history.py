@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Depends, Query, Response
 from sqlalchemy import Select, case, func, null, or_, select
 
-from shuka_contracts.brp_access import readable_days
+from shuka_contracts.brp_access import OwnerBrpOrAuthority, readable_days
 from shuka_contracts.events.registry import MeteringPointChanged
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
@@ -124,7 +124,7 @@ async def list_warnings(
 @router.get("/participants/{participant}/readings")
 async def list_history(
     participant: Id,
-    caller: SignedIn,
+    caller: OwnerBrpOrAuthority,
     work: Reading,
     days: Days,
     paging: Paged,
@@ -148,7 +148,7 @@ async def list_history(
 async def download_history(
     participant: Id,
     kind: Literal["csv", "xlsx"],
-    caller: SignedIn,
+    caller: OwnerBrpOrAuthority,
     work: Reading,
     days: Days,
     point: Id | None = None,

@@ -9,13 +9,12 @@ from itertools import groupby
 from fastapi import Response
 from sqlalchemy import ARRAY, Date, exists, func, literal, or_, select, union_all
 
-from shuka_contracts.brp_access import readable_days
+from shuka_contracts.brp_access import OwnerBrpOrAuthority, readable_days
 from shuka_contracts.ranges import DayRange, PeriodRow, Ranged
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
 from shuka_contracts.values import AUTHORITIES, Energy, Id, Quality
 from shuka_formats.ranges import range_reply, range_route
-from shuka_kit.http.access import SignedIn
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
@@ -41,7 +40,11 @@ class ReadingRow(PeriodRow):
 
 @router.get("/readings/{participant}", **range_route(ReadingRow))
 async def list_readings(
-    participant: Id, caller: SignedIn, asked: Ranged, work: Reading, point: Id | None = None
+    participant: Id,
+    caller: OwnerBrpOrAuthority,
+    asked: Ranged,
+    work: Reading,
+    point: Id | None = None,
 ) -> Response:
     """The values that count at a participant's points, on the days when they were its own.
 

@@ -13,7 +13,7 @@ from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks, Facts
 from shuka_portal.ui.fields import Field
 from shuka_portal.ui.forms import Form, Outcome
-from shuka_portal.ui.glossary import field
+from shuka_portal.ui.glossary import Fields, field
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import MOVES, terms
 from shuka_portal.visit import Visit
@@ -94,5 +94,6 @@ def _revocation(path: str) -> Form:
 def _invited(invitation: Record) -> Outcome:
     title = _("The user enters this under “Accept an invitation”")
     secret = field("invitation").but(kind=field("client_secret").kind, hint=None)
-    shown = ["username", secret, "expires_at", field("mailed_to=email").but(label=_("Mailed to"))]
+    mailed_to = field("mailed_to=email").but(label=_("Mailed to"))
+    shown: Fields = ["username", secret, "expires_at", mailed_to]
     return shown_once(Facts(title, invitation, shown), back="/users")

@@ -9,7 +9,7 @@ from fastapi import Query
 from sqlalchemy import select
 
 from shuka_contracts.access import Authority
-from shuka_contracts.brp_access import require_owner_or_brp
+from shuka_contracts.brp_access import OwnerBrpOrAuthority, require_owner_or_brp
 from shuka_contracts.emergencies import read_emergencies
 from shuka_contracts.events.planning import DispatchInstructed, DispatchScheduled
 from shuka_contracts.reference import REGISTER
@@ -19,7 +19,6 @@ from shuka_contracts.trades import read_trades
 from shuka_contracts.values import AUTHORITIES, Day, Id
 from shuka_kit import facts
 from shuka_kit.faults import NotFound
-from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
 from shuka_kit.service import job
@@ -67,7 +66,7 @@ async def list_schedules(
 async def read_schedule(
     day: Day,
     participant: Id,
-    caller: SignedIn,
+    caller: OwnerBrpOrAuthority,
     work: Reading,
     version: Annotated[int | None, Query(ge=1, le=10**6)] = None,
 ) -> DispatchScheduled:

@@ -5,12 +5,11 @@ from datetime import datetime
 from pydantic import Field
 
 from shuka_contracts.access import Authority, Owner
-from shuka_contracts.brp_access import require_owner_or_brp
+from shuka_contracts.brp_access import OwnerBrpOrAuthority, require_owner_or_brp
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import AUTHORITIES, Day, Id, Input
 from shuka_kit.faults import NotFound, refuse
-from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_planning.dispatch.schedules import schedule_day
@@ -52,7 +51,7 @@ async def schedule_self_supply(
 
 @router.get("/days/{day}/self-supply/{participant}")
 async def read_self_supply(
-    day: Day, participant: Id, caller: SignedIn, work: Reading
+    day: Day, participant: Id, caller: OwnerBrpOrAuthority, work: Reading
 ) -> SelfSupply:
     """A self-supplier's latest schedule for a day. Its BRP on that day reads it too."""
     await require_owner_or_brp(work, caller, participant, day, AUTHORITIES)
