@@ -138,6 +138,7 @@ async def test_a_market_is_taken_over_once_and_changed_rows_become_dated_changes
 async def test_every_fault_is_listed_and_nothing_is_written(new_market, folder):
     edit(folder / "participants.csv", "Crossroads Trading,trader", "Crossroads,balancing_plant")
     edit(folder / "participants.csv", "hydro,110000", "hydro,lots")
+    edit(folder / "participants.csv", "gas,150000", "gas,-150000")
     edit(folder / "points.csv", "P-NORTH,GRID,NORTH", "P-NORTH,GRID,GRID")
     edit(folder / "guarantees.csv", "200000000.00,2027-01-01", "200000000.00,2027-12-01")
     edit(folder / "quotas.csv", "NUCLEAR", "HYDRO")
@@ -157,6 +158,7 @@ async def test_every_fault_is_listed_and_nothing_is_written(new_market, folder):
             "long_term_contracts.csv, row 3, column buyer",
             "opening_debts.csv, row 4, column amount",
             "participants.csv, row 6, column capacity_kw",
+            "participants.csv, row 8, column capacity_kw",
             "participants.csv, row 14, column role",
             "points.csv, row 11, column to",
             "quotas.csv, row 2, column participant",
@@ -178,17 +180,17 @@ async def test_every_fault_is_listed_and_nothing_is_written(new_market, folder):
         assert await writes(market) == []
 
 
-@pytest.mark.parametrize("now", [on("2027-02-14", 19), on("2029-06-05")])
+@pytest.mark.parametrize(("now", "cuts"), [(on("2027-02-14", 19), 1), (on("2029-06-05"), 0)])
 async def test_an_import_that_keeps_being_cut_off_enters_each_row_once(
-    new_market, folder, monkeypatch, now
+    new_market, folder, monkeypatch, now, cuts
 ):
-    """Once after the gate on the eve of a change of group, and once years after the folder."""
+    """After the gate on the eve of a change of group; and uncut, years after the folder's days."""
     send, sent = Plan.send, Counter()
 
     async def lose_the_reply(plan, by, request, *rest):
         reply = await send(plan, by, request, *rest)
         sent[request] += 1
-        if sent[request] == 1:
+        if sent[request] <= cuts:
             raise asyncio.CancelledError
         return reply
 
@@ -235,3 +237,26 @@ async def test_opening_debts_wait_for_a_second_approval_and_the_regulator_gives_
     with refused("forbidden"):
         regulator = await market.session(Actor.REGULATOR)
         await regulator.call("POST", f"{FINANCE}/adjustments/{proposed['id']}/approval")
+
+
+async def test_dated_changes_count_as_far_as_their_days_have_come(market, tmp_path):
+    files = {
+        "market.toml": 'rulebook = "am-2019"\nprice_cap = 60\nlowest_regulated_tariff = 6.5',
+        "participants.csv": "id,name,role\nGRID,Grid,transmitter\nEAST,First name,supplier",
+        "card_changes.csv": "participant,valid_from,name\nEAST,2027-01-05,Second\n"
+        "EAST,2028-01-01,Third",
+        "points.csv": "id,from,to,valid_to\nP-EAST,GRID,EAST,\nP-OLD,GRID,EAST,2026-12-31",
+        "point_changes.csv": "point,valid_from,from,to\nP-EAST,2027-02-01,EAST,GRID",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+
+    _, err = await (await importer(market))(tmp_path)
+
+    card = await market.operator.get("/registry/v1/participants/EAST")
+    assert (card["name"], card["points"]) == ("Second", ["P-EAST"])
+    assert await listed(market, "/registry/v1/point-entries", "from_party", point="P-EAST") == [
+        ("EAST",)
+    ]
+    assert "card_changes.csv, row 3: is left out until 2028-01-01" in err
+    assert "points.csv, row 3: ends before 2027-03-09, and is left out" in err

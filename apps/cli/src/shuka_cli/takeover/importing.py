@@ -96,7 +96,8 @@ async def check(
         await planner(plan)
     await papers.plan_papers(plan)
     if plan.needing_regulator and not problems:
-        files = ", ".join(dict.fromkeys(row.file for row in plan.needing_regulator))
+        names = {Path(row.file).name.partition(",")[0] for row in plan.needing_regulator}
+        files = ", ".join(sorted(names))
         advice = "set it to the regulator's client id and secret, as id:secret"
         problems.append(f"{REGULATOR_CREDENTIAL}: {advice}. It is needed for {files}")
     if faults or plan.faults or problems:

@@ -36,8 +36,13 @@ async def plan_participants(plan: Plan) -> None:
     # BRPs go before their members.
     for row in sorted(plan.folder.participants, key=is_member):
         brp = groups[row["id"]].nearest(plan.today)["brp"]
-        if new := plan.parse(Registration, row, row.given() | {"brp": brp}):
-            (_amend if new.id in plan.register.participants else _register)(plan, row, new)
+        new = plan.parse(Registration, row, row.given() | {"brp": brp})
+        if row["id"] not in plan.register.participants:
+            # A card with faults has a stand-in, so that the rows which name it can be checked.
+            stand_in = Registration(id=row["id"], name=row["id"], role=row["role"], brp=brp)
+            _register(plan, row, new or stand_in)
+        elif new:
+            _amend(plan, row, new)
     if plan.rulebook.day_ahead:
         _plan_moves(plan, groups)
 

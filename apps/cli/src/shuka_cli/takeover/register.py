@@ -25,7 +25,9 @@ async def plan_operators(plan: Plan) -> None:
         if (old := held.get(card.actor)) == card:
             plan.already_right["operators"] += 1
             continue
-        change = old and f"{card.actor}: {described(old, card, differences(old, dict(card)))}"
+        change = (
+            f"{card.actor}: {described(old, card, differences(old, dict(card)))}" if old else None
+        )
         body = card.model_dump(exclude={"actor"})
         plan.add("operators", row, "PUT /registry/v1/operators/{actor}", body, change=change)
 
