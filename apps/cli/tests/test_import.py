@@ -199,12 +199,12 @@ async def test_an_import_that_keeps_being_cut_off_enters_each_row_once(
         run = await importer(market)
         for _ in range(30):
             try:
-                out, _ = await run(folder)
+                await run(folder)
                 break
             except asyncio.CancelledError:
                 pass
 
-        assert NOTHING_TO_DO in out
+        assert NOTHING_TO_DO in (await run(folder))[0]
         made = Counter(request.split("/v1/")[1] for request, _ in await writes(market))
         kinds = ("participants", "guarantees", "tariffs", "long-term-contracts", "adjustments")
         assert [made[kind] for kind in kinds] == [13, 4, 12, 2, 3]
