@@ -15,6 +15,7 @@ from checks.release.markets import FINANCE, PASSWORD, opened, read, run_sql, wai
 from shuka_cli import services
 from shuka_cli.client import Session
 from shuka_contracts.calendar import first_day, month_of
+from shuka_contracts.events.imbalance import SettlementStartSet
 from shuka_contracts.rulebooks import RULEBOOKS
 from shuka_kit import audit
 from shuka_kit.auth import TOKEN_PATH
@@ -116,7 +117,11 @@ async def test_the_check_notices_a_migration_that_loses_or_changes_records(resto
 async def changed_replies(market, replies):
     breaks = []
     for path, recorded in replies.items():
-        breaks += of_reply(recorded, await read(market.operator, path), path)
+        reply = await read(market.operator, path)
+        if path == "/imbalance/v1/events" and len(reply) > len(recorded):
+            # A release that did not publish the market's first day gets it on the upgrade.
+            assert reply.pop()["event"]["type"] == SettlementStartSet.topic
+        breaks += of_reply(recorded, reply, path)
     return breaks
 
 
