@@ -6,6 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 from types import SimpleNamespace
 
+import pytest
+
+from shuka_cli.console import BadInput
 from shuka_cli.demo.month import summary
 from shuka_cli.folder.playing import start_of
 from shuka_cli.folder.reading import read_folder
@@ -19,8 +22,9 @@ from shuka_contracts.ge_2006.settlement import DeliveryAct, Statement
 from shuka_contracts.ge_2006.values import COMMISSION, DL, MO
 from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.rulebooks import GE_2006
+from shuka_contracts.values import Actor
 from tests.support.desk import nets
-from tests.support.exporting import exported
+from tests.support.exporting import exported, exported_papers
 from tests.support.ge_2006 import auction, bid, contract, export_contract, network_contracts
 from tests.support.money import invoice, listed
 from tests.support.papers import played
@@ -158,7 +162,7 @@ async def test_firms_register_contract_by_silence_terminate_and_leave(new_market
             assert [point["id"] async for point in found] == points
 
 
-async def test_e6_is_auctioned_secured_curtailed_and_billed(new_market):
+async def test_e6_is_auctioned_secured_curtailed_and_billed(new_market, tmp_path):
     async with new_market(GE_2006, GE_2006.at(date(2027, 2, 22))) as market:
         await market.register("GRID", "transmitter", metered=False)
         await market.register("H", "producer")
@@ -176,8 +180,12 @@ async def test_e6_is_auctioned_secured_curtailed_and_billed(new_market):
         await market.file("V", bid("V", 30, 2))
         await market.file("W", bid("W", 20, 9, group="C"))
         assert [len(await market.papers(CapacityBid, who)) for who in ("V", DL, MO)] == [1, 0, 0]
+        assert "capacity_bids" not in await exported_papers(market, Actor.REGULATOR, tmp_path)
 
         await market.at(date(2027, 3, 2))
+        assert (await exported_papers(market, Actor.REGULATOR, tmp_path))["capacity_bids"] == 4
+        with pytest.raises(BadInput, match="Export it with the regulator's credential"):
+            await exported_papers(market, MO, tmp_path)
         assert await states(market, Award, "participant") == {"U": "won", "W": "secured"}
         cover = {"auction": "Q", "participant": "U", "valid_to": "2027-06-09"}
         with refused("prepayment_short", "guarantee_short"):
