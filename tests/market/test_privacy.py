@@ -27,8 +27,12 @@ async def routes(market, **values):
         document = (await market.http.get(f"/{service}/openapi.json")).json()
         for template, methods in document["paths"].items():
             path = re.sub(r"\{(\w+)\}", lambda name: str(values.get(name[1], "x")), template)
-            for method in methods:
-                yield method.upper(), template, f"/{service}{path}"
+            for method, operation in methods.items():
+                # A BRP's rights depend on the days, so these requests must be well formed.
+                is_range = any(each["name"] == "from" for each in operation.get("parameters", ()))
+                query = f"?from={DAY}&to={DAY}" if is_range else ""
+                well_formed = path.replace("/readings.x", "/readings.csv") + query
+                yield method.upper(), template, f"/{service}{well_formed}"
 
 
 async def test_nothing_of_one_participant_reaches_another_by_any_route_or_feed(market):

@@ -37,7 +37,9 @@ def test_a_table_tells_its_account_currency_and_status():
         ("Balance", "EUR", True),
         ("Total", "AMD", False),
     ]
-    assert len(read(f"date,amount,text\n{DAY},5,BALANCE-000001\n{DAY},6,TOTAL-000001").transfers) == 2
+    assert (
+        len(read(f"date,amount,text\n{DAY},5,BALANCE-000001\n{DAY},6,TOTAL-000001").transfers) == 2
+    )
 
 
 @pytest.mark.parametrize("version", [2, 8, 13])

@@ -2,6 +2,9 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal
 
+from shuka_contracts.papers.readings import MonthlyReading
+from shuka_contracts.rulebooks import AM_2017
+from shuka_contracts.values import Actor
 from tests.support.money import ACT_DAY, APRIL, MARCH, billing_at
 from tests.support.stage import DAY, EVE, FINANCE, NEXT_DAY, refused
 
@@ -61,3 +64,34 @@ async def test_a_statement_grows_with_the_month_and_ends_as_the_act(market):
     assert [(line["month"], line["amount"]) for line in april["lines"]] == [(MARCH, "-65.00")]
     assert april["unsettled_days"][-1] == str(date(2027, 4, 30))
     assert (await statement("2026-01"))["lines"] == []
+
+
+async def test_under_a_monthly_rulebook_all_the_days_are_settled_at_once(new_market):
+    month, last = "2027-12", date(2027, 12, 31)
+
+    async def statement():
+        await market.sandbox.drain()
+        return await market.operator.get(f"{FINANCE}/accounts/ENA/statements/{month}")
+
+    async with new_market(AM_2017, AM_2017.at(last)) as market:
+        await market.register("GRID", "transmitter", metered=False)
+        await market.register("ENA", "distributor")
+        await market.register("DAM", "regulated_plant", capacity_kw=1000)
+        await market.tariff("regulated_energy", 10, "2027-12-01", "DAM")
+        running = await statement()
+        assert (running["lines"], len(running["unsettled_days"])) == ([], 31)
+
+        await market.at(date(2028, 1, 1))
+        await market.file(
+            Actor.MARKET_OPERATOR,
+            MonthlyReading(month=month, point="P-DAM", forward=1000, reverse=0),
+            MonthlyReading(month=month, point="P-ENA", forward=0, reverse=900),
+        )
+        settled = await statement()
+        assert (settled["net"], len(settled["settled_days"])) == ("-10000.00", 31)
+        await market.operator.call("POST", f"{FINANCE}/months/{month}/close")
+        assert await statement() == settled | {"closed": True}
+        series = await market.operator.get(
+            "/metering/v1/readings/DAM", **{"from": last, "to": last}
+        )
+        assert series["missing_days"] == [{"day": str(last), "reason": "not_metered"}]
