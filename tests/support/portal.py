@@ -37,7 +37,7 @@ class Document(HTMLParser):
         self.text, self.links, self.tables, self.forms = "", [], {}, []
         self._form = self._table = self._select = None
         self._marks = {}
-        self.feed(reply.text)
+        self.feed(re.sub(r"<template.*?</template>", "", reply.text))
         self.text = squeezed(self.text)
 
     def handle_starttag(self, tag, attributes):
@@ -52,10 +52,13 @@ class Document(HTMLParser):
             self._table.append([])
         elif tag == "form":
             self._form = given.get("action"), {}
-        elif tag in ("input", "select", "textarea"):
+        elif tag in ("input", "select", "textarea") and "name" in given:
             self._select = given["name"]
-            ticked = given.get("type") != "checkbox" or "checked" in given
-            self._form[1][given["name"]] = given.get("value", "on" * ("checked" in given)) * ticked
+            ticked = given.get("type") not in ("checkbox", "radio") or "checked" in given
+            if ticked or given["name"] not in self._form[1]:
+                self._form[1][given["name"]] = given.get("value", "on") * ticked
+            if given.get("type") != "checkbox" and "value" not in given:
+                self._form[1][given["name"]] = ""
         elif tag == "option" and not self._form[1][self._select]:
             self._form[1][self._select] = given["value"] if "selected" in given else ""
 
@@ -66,7 +69,7 @@ class Document(HTMLParser):
         inside = squeezed(self.text[self._marks.get(tag, 0) :])
         if tag in ("td", "th"):
             self._table[-1].append(inside)
-        elif tag == "textarea":
+        elif tag == "textarea" and self._form:
             self._form[1][self._select] = inside
         elif tag == "button" and self._form:
             self.forms.append((inside, *self._form))

@@ -26,5 +26,8 @@ async def test_the_operator_finds_a_defaulter_and_sees_the_calls_before_making_t
     assert await listed(market.operator, "/calls") == []
     assert "Calls made" in (await operator.press("Make these calls")).text
     operator.page = preview
-    assert "A call for it awaits the bank" in (await operator.press("Make these calls")).text
+    assert (
+        "A call for it awaits the bank"
+        in (await operator.press("Make these calls", attempt="2")).text
+    )
     assert len(await listed(market.operator, "/calls")) == 2

@@ -34,7 +34,7 @@ async def test_the_first_operator_registers_an_applicant_who_then_signs_in(marke
 
     await applicant.open("/join", role="competitive_plant")
     page = await applicant.press("Continue", name=NAME, capacity_kw="lots")
-    assert "Fill this in: Tax number" in page.text and "This cannot be read: Capacity" in page.text
+    assert "more: Fill this in." in page.text and "Capacity: “lots” cannot be read." in page.text
     particulars = {
         **dict.fromkeys(
             ("registration_number", "tax_number", "bank_account", "licence"), "12345678"

@@ -36,7 +36,7 @@ async def test_two_operators_adjust_and_a_payment_is_reported_and_reversed(marke
     page = await hydro.do("Record", payer="NORTH", reference="A", amount="57,000")
     assert column(page, "payments", "Amount") == ["57,000.00"]
     hydro.page = stale
-    assert "Things have moved on" in (await hydro.press("Reverse it", WHY)).text
+    assert "Things have moved on" in (await hydro.press("Reverse it", WHY, attempt="2")).text
     assert (await market.account("NORTH"))["debts"] == "600.00"
 
     await operator.open("/adjustments")

@@ -8,7 +8,9 @@ from shuka_portal.api import services_client
 from shuka_portal.app import create_portal
 from shuka_portal.portal import Portal
 from shuka_portal.security import local_path
+from shuka_portal.ui.forms import Form
 from tests.support.portal import Visitor, portal_of
+from tests.support.stage import DAY
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +28,7 @@ def alone():
     ("path", "status", "text"),
     [
         ("/market/prices", 503, "The clearing service does not answer"),
-        ("/market/prices?day=2027-02-30", 422, "This cannot be read: Day"),
+        ("/market/prices?day=2027-02-30", 422, "Day: “2027-02-30” cannot be read."),
         ("/<script>", 404, "There is no such page: /<script>"),
         ("/clock", 404, "There is no such page"),
         ("/acts", 200, "Six digits from your authenticator"),
@@ -120,10 +122,15 @@ async def test_a_session_works_on_any_replica_with_the_users_own_rights_until_it
 
     assert (await north.open("/overview")).status == 403
     assert (await north.open("/acts/2027-03/SOUTH")).status == 403
-    await north.open("/bids")
-    page = await north.press("Send the bid", {"1:quantity1": "5"})
-    assert page.status == 403 and "lacks the power" in page.text
-    assert (await north.press("Send the bid", form="f0")).status == 409
+    page = await north.open("/bids")
+    assert [label for label, *_ in page.forms] == ["Sign out", "Show"]
+    assert "Changes here need the power “Trading”." in page.text
+    # A page from before the power was taken away.
+    csrf, path = page.forms[0][2]["csrf"], f"/bidding/v1/days/{DAY}/bids/NORTH/buy"
+    typed = {"csrf": csrf, "form": Form("", path, method="PUT").id, "1:quantity1": "5"}
+    refused = await north.http.post("/bids", data=typed)
+    assert refused.status_code == 403 and "lacks the power" in refused.text
+    assert (await north.http.post("/bids", data=typed | {"form": "f0"})).status_code == 409
 
     await north.do("Sign out")
     assert (await elsewhere.open("/guarantee")).reply.url.path == "/sign-in"

@@ -22,7 +22,7 @@ async def test_a_stale_page_of_bids_is_refused_and_keeps_what_was_typed(market, 
         desk.page = first
         page = await desk.press(button, values)
         assert page.status == 409
-        assert "You saw version 1, but version 2 has been sent since" in page.text
+        assert "It has changed since the page was loaded." in page.text
     assert (await market.operator.get(BID))["standing"]["version"] == 2
 
     await desk.do("Send the bid")

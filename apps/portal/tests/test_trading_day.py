@@ -26,7 +26,7 @@ async def test_a_day_from_the_bids_to_an_imbalance_opened_down_to_its_meters(
     assert page.tables["versions"][1][3] == "5,000"
     await north.open("/bids")
     page = await north.press("Send the bid", {"1:price1": "30", "1:quantity1": "8OO"})
-    assert page.status == 422 and "This cannot be read: Period 1: 8OO" in page.text
+    assert page.status == 422 and "Quantity at 00:00: “8OO” cannot be read." in page.text
     page = await north.press("Send the bid", {"1:price1": "61", "1:quantity1": "800"})
     assert page.status == 422 and "A price is above the cap." in page.text and "§138" in page.text
     [(action, typed)] = [form for label, *form in page.forms if label == "Send the bid"]

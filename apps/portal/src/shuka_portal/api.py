@@ -93,4 +93,5 @@ class Api:
 
 
 def _silent(path: str) -> Unavailable:
-    return Unavailable.because("unavailable", f"The {path.split('/')[1]} service does not answer")
+    name = path.split("/")[1]
+    return Unavailable.because("unavailable", f"The {name} service does not answer", service=name)

@@ -21,8 +21,9 @@ from shuka_portal.language import LANGUAGES, Language, _, preferred
 from shuka_portal.pages.access import sign_out
 from shuka_portal.pages.mandates import stop_acting
 from shuka_portal.portal import Portal
-from shuka_portal.serving import Shown, answer, redirect, trouble
-from shuka_portal.ui.faults import HEADLINES
+from shuka_portal.repeats import Repeats
+from shuka_portal.serving import Shown, answer, failed, redirect, trouble
+from shuka_portal.ui.explaining import explain
 from shuka_portal.ui.states import tone
 from shuka_portal.ui.tables import FORMATS
 from shuka_portal.ui.terms import term
@@ -45,22 +46,22 @@ def create_portal(portal: Portal) -> FastAPI:
     app.add_middleware(security.with_headers)
     languages = {code: Language(code, portal.rulebook.zone) for code in LANGUAGES}
     templates = {code: _templates(portal, language) for code, language in languages.items()}
+    repeats = Repeats()
 
     async def serve(request: Request, handle: Handler) -> Response:
         cookies = security.Cookies(request)
         code = preferred(cookies.get("language"), request.headers.get("accept-language", ""))
         visit = Visit(portal, request, cookies, languages[code])
         try:
+            if request.method == "POST":
+                visit.typed = await request.form(max_files=20, max_fields=20_000)
             await visit.begin()
             result = await handle(visit)
-        except Refusal as refusal:
-            result = Shown([trouble(refusal)], refusal.status)
-        except HTTPException as error:
-            refused = Refusal.because("request_invalid", error.detail)
-            result = Shown([trouble(refused)], error.status_code)
-        except Exception:
-            log.exception("%s %s", request.method, request.url.path)
-            result = Shown([trouble(Refusal.because("internal_error", "The page failed"))], 500)
+        except Exception as error:
+            refusal = _as_refusal(request, error)
+            result = Shown([trouble(refusal), *failed(visit, refusal.status)], refusal.status)
+        finally:
+            await request.close()
         if isinstance(result, Shown):
             template = templates[code].get_template("page.html")
             menu = site.menu(visit)
@@ -71,7 +72,7 @@ def create_portal(portal: Portal) -> FastAPI:
 
     def route(path: str, handle: Handler, *methods: str) -> None:
         async def endpoint(request: Request) -> Response:
-            return await serve(request, handle)
+            return await repeats.once(request, partial(serve, request, handle))
 
         app.add_api_route(path, endpoint, methods=[*methods])
 
@@ -90,6 +91,20 @@ def create_portal(portal: Portal) -> FastAPI:
         route(page.path, partial(answer, page=page, sections=site.SECTIONS), "GET", "HEAD", "POST")
     route("/{path:path}", _unknown, "GET", "HEAD", "POST")
     return app
+
+
+def _as_refusal(request: Request, error: Exception) -> Refusal:
+    if isinstance(error, Refusal):
+        return error
+    if isinstance(error, HTTPException):
+        code = "too_large" if error.status_code == 413 else "request_invalid"
+        refusal = Refusal.because(code, error.detail)
+        refusal.status = error.status_code
+        return refusal
+    log.error("%s %s", request.method, request.url.path, exc_info=error)
+    refusal = Refusal.because("internal_error", "The page failed")
+    refusal.status = 500
+    return refusal
 
 
 class _Static(StaticFiles):
@@ -119,7 +134,7 @@ def _templates(portal: Portal, language: Language) -> Environment:
         "MOST_BYTES": MAX_BODY_BYTES,
         "term": term,
         "tone": tone,
-        "headline": HEADLINES.get,
+        "explain": partial(explain, language=language, currency=portal.rulebook.currency),
         "address": address,
         "new_attempt": secrets.token_hex,
     }

@@ -17,8 +17,13 @@ LANGUAGES = {"en": "English", "hy": "Հայերեն", "ru": "Русский"}
 # British English puts the day first and has a 24-hour clock, as the other two do.
 _LOCALES = {"en": "en_GB", "hy": "hy", "ru": "ru"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
-_COMMA_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
-_PLAIN_NUMBER = re.compile(r"-?\d{1,20}(\.\d{1,20})?", re.ASCII)
+_OTHER = {".": ",", ",": "."}
+_SPELLINGS = {
+    mark: re.compile(
+        rf"-?(\d{{1,20}}|[1-9]\d{{0,2}}([{other}]\d{{3}}){{1,5}})([{mark}]\d{{1,20}})?", re.ASCII
+    )
+    for mark, other in _OTHER.items()
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,15 @@ def preferred(chosen: str | None, accept_language: str) -> str:
     """The language that the user chose, or else the browser's first that we have."""
     wishes = (each.strip()[:2].lower() for each in accept_language.split(","))
     return next((code for code in (chosen, *wishes) if code in LANGUAGES), None) or "en"
+
+
+def marks_that_fit(text: str) -> str:
+    """The decimal marks with which this is a number: none, one or both."""
+    return "".join(mark for mark in _SPELLINGS if _SPELLINGS[mark].fullmatch(_unspaced(text)))
+
+
+def _unspaced(text: str) -> str:
+    return _SPACED_THOUSANDS.sub("", text.strip()).replace("−", "-")
 
 
 class Language:
@@ -86,14 +100,13 @@ class Language:
         """A number as it stands in an input."""
         return f"{number:f}".replace(".", self._point)
 
-    def read_number(self, text: str) -> Decimal:
-        """A comma is the decimal mark, except in English where it sets off whole thousands."""
-        text = _SPACED_THOUSANDS.sub("", text.strip()).replace("−", "-")
-        groups = _COMMA_THOUSANDS.fullmatch(text) and (self._point == "." or "." in text)
-        text = text.replace(",", "" if groups else ".")
-        if not _PLAIN_NUMBER.fullmatch(text):
+    def read_number(self, text: str, mark: str | None = None) -> Decimal:
+        """`mark` is the decimal mark. Without it, only English takes `1,234` for thousands."""
+        marks = marks_that_fit(text)
+        mark = mark or ("." if "." in text else self._point if len(marks) == 2 else marks)
+        if not mark or mark not in marks:
             raise ValueError(text)
-        return Decimal(text)
+        return Decimal(_unspaced(text).replace(_OTHER[mark], "").replace(",", "."))
 
     def _duration(self, span: timedelta) -> str:
         """Its two largest units, rounded down, so that nobody counts on time they do not have."""

@@ -83,15 +83,21 @@ class Cookies:
 
     def refuse_forgery(self, form_token: str) -> None:
         """A form must come from our own page, and repeat a cookie that only we can read."""
-        headers, expected = self._request.headers, self.get("csrf")
-        if "sec-fetch-site" in headers:
-            ours = headers["sec-fetch-site"] in ("same-origin", "none")
-        else:
-            ours = "origin" not in headers or (
-                headers["origin"].partition("://")[2] == headers.get("host")
-            )
-        if not (ours and expected and hmac.compare_digest(expected.encode(), form_token.encode())):
+        headers = self._request.headers
+        is_silent = "sec-fetch-site" not in headers and "origin" not in headers
+        if not ((is_silent or self.is_from_our_page()) and self.is_token(form_token)):
             raise Forbidden.because("form_foreign", "The form's token does not match")
+
+    def is_from_our_page(self) -> bool:
+        """Whether the browser vouches for that."""
+        headers = self._request.headers
+        if "sec-fetch-site" in headers:
+            return headers["sec-fetch-site"] in ("same-origin", "none")
+        return headers.get("origin", "").partition("://")[2] == headers.get("host")
+
+    def is_token(self, form_token: str) -> bool:
+        expected = self.get("csrf")
+        return bool(expected) and hmac.compare_digest(expected.encode(), form_token.encode())
 
 
 def local_path(target: str) -> str:

@@ -8,15 +8,23 @@ from fastapi import Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
-from shuka_contracts.values import Actor
-from shuka_kit.faults import Conflict, Forbidden, NotFound, Refusal
+from shuka_contracts.values import SERVICE_POWERS, Actor
+from shuka_kit.faults import Conflict, Fault, Forbidden, NotFound, Refusal
+from shuka_portal.api import REGISTRY
 from shuka_portal.language import Phrase, _
-from shuka_portal.ui.blocks import Block, Blocks, File, Notice
+from shuka_portal.ui.blocks import Block, Blocks, File, Link, Notice
 from shuka_portal.ui.sheets import Sheet
 from shuka_portal.ui.tables import FORMATS, Table
+from shuka_portal.ui.terms import term
+from shuka_portal.ui.unsent import RESUME, Unsent
 from shuka_portal.visit import Visit, address
 
 View = Callable[[Visit], Blocks]
+
+_OWN = (f"{REGISTRY}/me/", f"{REGISTRY}/token")
+"""What people do for themselves, which needs no power."""
+_PASSING = (429, 500, 502, 503, 504)
+_IN_DOUBT = _("This was not confirmed as sent. It is kept below, and safe to send again.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,19 +83,35 @@ def trouble(refusal: Refusal) -> Notice:
     return Notice(_("This could not be done."), "bad", refusal.faults)
 
 
+def failed(visit: Visit, status: int) -> list[Block]:
+    """If a form of ours was being sent when its page failed: its values, and a way to go on."""
+    if (typed := visit.typed) is None:
+        return []
+    is_current = visit.cookies.is_token(str(typed.get("csrf", "")))
+    if is_current and status in _PASSING:
+        return [Notice(_IN_DOUBT, "bad"), Unsent(typed, "send_again")]
+    return [Unsent(typed, "copy")] if is_current or visit.cookies.is_from_our_page() else []
+
+
 async def answer(visit: Visit, page: Page, sections: Sequence[Section]) -> Shown | Response:
     visit.title = page.title
-    if not any(section.admits(visit) for section in sections if page in section.every_page):
+    homes = [section for section in sections if page in section.every_page]
+    is_public = any(section.actors is None for section in homes)
+    if (typed := visit.typed) is not None:
+        visit.refuse_forgery()
+        if not (visit.me or is_public) and (asking := await _sign_in_again(visit, typed)):
+            return asking
+    if not any(section.admits(visit) for section in homes):
         if visit.me:
             raise Forbidden.because("forbidden", "This page is for another role")
         return redirect(address("/sign-in", next=visit.here))
     if not page.when(visit):
         raise NotFound.because("page_absent", visit.request.scope["path"])
-    if visit.request.method == "POST":
-        async with visit.request.form(max_files=20, max_fields=20_000) as typed:
-            visit.cookies.refuse_forgery(str(typed.get("csrf", "")))
-            return await _submit(visit, await _build(visit, page), typed)
     shown = await _build(visit, page)
+    if not is_public:
+        shown = _closed_to_readers(visit, shown)
+    if typed is not None:
+        return await _submit(visit, shown, typed)
     if files := [block for block in shown.blocks if isinstance(block, File)]:
         return _attachment(files[0])
     if wanted := visit.request.query_params.get("download"):
@@ -108,13 +132,47 @@ async def _build(visit: Visit, page: Page) -> Shown:
     return Shown(blocks)
 
 
+def _closed_to_readers(visit: Visit, shown: Shown) -> Shown:
+    """No form is offered to a person who lacks the power that its service asks for."""
+    powers, lacking = visit.me and visit.me["powers"], set()
+    for form in (form for block in shown.blocks for form in block.forms()):
+        power = SERVICE_POWERS.get(form.path.removeprefix("/").partition("/")[0])
+        if power and powers is not None and power not in powers and not form.path.startswith(_OWN):
+            form.is_closed = True
+            lacking.add(power)
+    if not lacking:
+        return shown
+    text = _("Changes here need the power “{powers}”.", powers=[*map(term, sorted(lacking))])
+    return Shown([*shown.blocks, Notice(text)], shown.status)
+
+
+async def _sign_in_again(visit: Visit, typed: FormData) -> Shown | None:
+    """A form came after its session had ended. None once the visitor has signed in."""
+    ended = _("Your session had ended, so this was not sent. Sign in, and it comes back as typed.")
+    faults: Sequence[Fault] = ()
+    if username := str(typed.get(f"{RESUME}username", "")):
+        factors = {name: str(typed.get(RESUME + name, "")) for name in ("password", "code")}
+        try:
+            await visit.sign_in_with(username, **factors)
+            return None
+        except Refusal as refusal:
+            faults = refusal.faults
+    return Shown([Notice(ended, "bad", faults), Unsent(typed, "sign_in")], 401)
+
+
 async def _submit(visit: Visit, shown: Shown, typed: FormData) -> Shown | Response:
     """Only a form that the page offers right now can be sent."""
     offered = (form for block in shown.blocks for form in block.forms())
     form = next((each for each in offered if each.id == typed.get("form")), None)
+    if form is None and shown.status in _PASSING:
+        return Shown([shown.blocks[-1], *failed(visit, shown.status)], shown.status)
     if form is None:
         gone = Conflict.because("form_gone", "The page no longer offers it")
-        return Shown([trouble(gone), *shown.blocks], gone.status)
+        return Shown([trouble(gone), Unsent(typed, "copy"), *shown.blocks], gone.status)
+    if f"{RESUME}username" in typed:
+        form.typed = typed
+        back = _("This is not sent yet. Check it, and send it again.")
+        return Shown([Notice(back, "warning"), *shown.blocks])
     if re.fullmatch(r"\w{1,64}", attempt := str(typed.get("attempt", "")), re.ASCII):
         visit.attempt = attempt
     form.typed = typed
@@ -124,8 +182,12 @@ async def _submit(visit: Visit, shown: Shown, typed: FormData) -> Shown | Respon
             return shown
         outcome = await form.submit(visit, typed)
     except Refusal as refusal:
-        form.faults = refusal.faults
-        return Shown([trouble(refusal), *shown.blocks], refusal.status)
+        form.refused(visit, refusal.faults)
+        text = _IN_DOUBT if form.attempt_in_doubt() else _("This could not be done.")
+        look = Link(_("See what it is now"), visit.pinned, is_aside=True)
+        is_stale = form.is_faulty("seen") or form.is_faulty("replaces")
+        notice = Notice(text, "bad", form.faults, look if is_stale else None)
+        return Shown([notice, *shown.blocks], refusal.status)
     if isinstance(outcome, Response):
         return outcome
     if outcome:

@@ -10,6 +10,7 @@ from urllib.parse import quote, urlencode
 
 import jwt
 from fastapi import Request
+from starlette.datastructures import FormData
 
 from shuka_contracts.calendar import first_day, month_of
 from shuka_contracts.rulebooks import ONE_DAY
@@ -48,6 +49,8 @@ class Visit:
         self.now = datetime.now(UTC)
         self.title: Phrase | str = ""
         self.filters: list[Filter] = []
+        self.typed: FormData | None = None
+        """The form that is being sent, if any."""
         self.attempt = ""
         """Names the sending of a form, so that a double click has one effect."""
 
@@ -87,6 +90,26 @@ class Visit:
             with suppress(Refusal):  # The old one still serves this visit.
                 renewed = await self.api.call("POST", f"{REGISTRY}/me/tokens")
                 self.cookies.set("token", renewed["access_token"])
+
+    def refuse_forgery(self) -> None:
+        self.cookies.refuse_forgery(str(self.typed.get("csrf", "")) if self.typed else "")
+
+    async def sign_in_with(self, username: str, password: str, code: str) -> None:
+        """The demo knows its guests' passwords and codes."""
+        guests = self.portal.demo.guests if self.portal.demo else ()
+        if guest := next((each for each in guests if each.username == username), None):
+            password, code = guest.password, await guest.fresh_code()
+        factors = {
+            "username": username.strip(),
+            "password": password,
+            "code": "".join(code.split()),
+        }
+        granted = await self.api_for(None).call(
+            "POST", f"{REGISTRY}/token", data={"grant_type": "password", **factors}
+        )
+        self.cookies.set("token", granted["access_token"])
+        self.cookies.pop("csrf")  # Nothing that was known before signing in is good after it.
+        await self.begin()
 
     @property
     def actor(self) -> str | None:
@@ -202,7 +225,7 @@ class Visit:
         try:
             return str(kind.parse(text, self.language, self.rulebook))
         except ValueError:
-            raise Refusal.because("unreadable", str(self.language.show(kind.label))) from None
+            raise Refusal.because("unreadable", text, typed=text[:40], place=kind.label) from None
 
 
 def address(path: str, **query: object) -> str:

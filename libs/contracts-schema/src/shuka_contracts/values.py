@@ -53,6 +53,20 @@ class Power(StrEnum):
     SETTLE = "settle"
 
 
+SERVICE_POWERS = {
+    "registry": Power.ADMINISTER,
+    "tariffs": Power.ADMINISTER,
+    "bidding": Power.TRADE,
+    "clearing": Power.TRADE,
+    "planning": Power.TRADE,
+    "imbalance": Power.TRADE,
+    "metering": Power.METER,
+    "losses": Power.METER,
+    "finance-guarantees": Power.SETTLE,
+}
+"""What a person needs to change anything in each service."""
+
+
 class Role(StrEnum):
     PPP_PLANT = "ppp_plant"
     RENEWABLE_PLANT = "renewable_plant"

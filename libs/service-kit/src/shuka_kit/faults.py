@@ -1,8 +1,13 @@
 """The two ways a use case says no: `Refusal` for good, `NotYet` for now."""
 
+import dataclasses
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from typing import Self
+from dataclasses import dataclass
+from operator import not_
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+from pydantic_core import to_jsonable_python
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,6 +18,10 @@ class Fault:
     message: str
     paragraph: str | None = None
     field: str | None = None
+    figures: Annotated[dict[str, Any], Field(exclude_if=not_)] = dataclasses.field(
+        default_factory=dict, compare=False, kw_only=True
+    )
+    """What the message says, as data. In JSON it is left out if there is none."""
 
 
 class Refusal(Exception):
@@ -25,8 +34,8 @@ class Refusal(Exception):
         self.faults = faults
 
     @classmethod
-    def because(cls, code: str, message: str, paragraph: str | None = None) -> Self:
-        return cls(Fault(code, message, paragraph))
+    def because(cls, code: str, message: str, paragraph: str | None = None, **figures: Any) -> Self:
+        return cls(Fault(code, message, paragraph, figures=figures))
 
 
 class Unauthenticated(Refusal):
@@ -63,5 +72,8 @@ def refuse(faults: Iterable[Fault]) -> None:
         raise Refusal(*found)
 
 
-def as_json(faults: Iterable[Fault]) -> list[dict[str, str | None]]:
-    return [asdict(fault) for fault in faults]
+def as_json(faults: Iterable[Fault]) -> list[dict[str, Any]]:
+    return [
+        {name: value for name, value in to_jsonable_python(fault).items() if value != {}}
+        for fault in faults
+    ]

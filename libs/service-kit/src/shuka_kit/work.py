@@ -78,6 +78,11 @@ class Work:
         """The object of that class which the process was started with."""
         return self.runtime.use(kind)
 
+    def may_write(self, caller: Caller) -> bool:
+        """Whether the caller has the power that this service asks for any change."""
+        power = self.runtime.service.power
+        return not power or caller.powers is None or power in caller.powers
+
     async def execute(
         self, statement: Executable, values: Values | Sequence[Values] | None = None
     ) -> CursorResult[Any]:

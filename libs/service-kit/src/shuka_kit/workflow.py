@@ -151,6 +151,8 @@ class Workflow:
 
     def open_moves(self, work: Work, case: Case, by: Caller) -> list[Move]:
         """The moves that a caller may make now."""
+        if not work.may_write(by):
+            return []
         return [
             move
             for move in self.moves

@@ -71,8 +71,7 @@ def _entered(visit: Visit, granted: Record) -> Response:
 
 
 async def sign_out(visit: Visit) -> Response:
-    async with visit.request.form() as typed:
-        visit.cookies.refuse_forgery(str(typed.get("csrf", "")))
+    visit.refuse_forgery()
     visit.cookies.pop("token")
     acting.stop(visit)
     with suppress(Refusal):  # It may have ended already.

@@ -1,28 +1,21 @@
 """Everyone's first page: what the services say needs the visitor's attention."""
 
-import importlib
-import pkgutil
 from operator import itemgetter
 
 from shuka_kit.attention import Item
 from shuka_portal import attention as areas
 from shuka_portal.api import Record
 from shuka_portal.attention.wording import Wording
-from shuka_portal.language import Phrase, _
+from shuka_portal.language import _
 from shuka_portal.pages.waiting import emergency_notices, from_every_service
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks, Notice
-from shuka_portal.ui.fields import Kind
-from shuka_portal.ui.glossary import GLOSSARY, field
+from shuka_portal.ui.figures import gathered, with_figures
+from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
-from shuka_portal.ui.terms import term
 from shuka_portal.visit import Visit
 
-WORDINGS: dict[str, Wording] = {
-    code: wording
-    for area in pkgutil.iter_modules(areas.__path__, f"{areas.__name__}.")
-    for code, wording in getattr(importlib.import_module(area.name), "WORDINGS", {}).items()
-}
+WORDINGS: dict[str, Wording] = gathered(areas, "WORDINGS")
 _COLUMNS = [field("text").but(label=_("What")), field("due_at")]
 
 
@@ -47,20 +40,5 @@ def _row(visit: Visit, item: Item) -> Record:
     # A service of a later release may have a code that this portal does not know.
     if not (wording := WORDINGS.get(item.code)):
         return {"text": item.message, "due_at": item.deadline, "href": None}
-    figures = {name: _shown(visit, name, value) for name, value in item.figures.items()}
-    text = Phrase(wording.text.message, {**figures, **wording.text.values})
+    text = with_figures(wording.text, item.figures, visit.language, visit.rulebook.currency)
     return {"text": text, "due_at": item.deadline, "href": wording.page(item.figures)}
-
-
-def _shown(visit: Visit, name: str, value: object) -> object:
-    if name not in GLOSSARY or value is None:
-        return value
-    kind = GLOSSARY[name]
-    if kind.kind == Kind.MONTH:
-        return visit.language.month(str(value))
-    if kind.kind in (Kind.TERM, Kind.STATE):
-        return term(str(value))
-    [shown] = kind.column([value])
-    if unit := kind.unit(visit.rulebook.currency):
-        return _("{figure} {unit}", figure=shown, unit=unit)
-    return shown

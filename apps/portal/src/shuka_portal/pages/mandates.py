@@ -94,7 +94,6 @@ async def _start(visit: Visit, form: Form, values: Record) -> None:
 
 async def stop_acting(visit: Visit) -> Response:
     if not acts_for_itself(visit):
-        async with visit.request.form() as typed:
-            visit.cookies.refuse_forgery(str(typed.get("csrf", "")))
+        visit.refuse_forgery()
         acting.stop(visit)
     return redirect("/mandates")

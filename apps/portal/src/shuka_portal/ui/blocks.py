@@ -36,6 +36,8 @@ Blocks = AsyncIterator[Block]
 class Link:
     label: Phrase | str
     href: str
+    is_aside: bool = False
+    """It opens in another tab, so that what was typed stays."""
 
 
 @dataclass

@@ -103,7 +103,7 @@ class Field:
             return str(_CHECKED[self.kind].validate_python(text))
         match self.kind:
             case Kind.COUNT:
-                return int(text)
+                return int(re.sub(r"(?<=\d)[\s,](?=\d{3}(?!\d))", "", text))
             case Kind.INSTANT:
                 return datetime.fromisoformat(text).replace(tzinfo=rulebook.zone).isoformat()
             case Kind.CODE:

@@ -18,6 +18,7 @@ from shuka_kit.messages import Model
 MEDIA_TYPE = "application/problem+json"
 _RETRY = {"Retry-After": "1"}
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: _RETRY}
+_LIMITS = {"gt", "ge", "lt", "le", "min_length", "max_length", "decimal_places"}
 _NUL_IN_TEXT = ("22021", "22P05")
 """How PostgreSQL refuses it, in a text and in JSON."""
 
@@ -91,7 +92,11 @@ def _malformed(request: Request, error: RequestValidationError) -> list[Fault]:
         field = ".".join(map(str, each["loc"][1:])) or each["loc"][0]
         code = "field_missing" if each["type"] == "missing" else "field_invalid"
         message = f"{field}: {each['msg'].removeprefix('Value error, ')}"
-        faults.append(Fault(code, message, extra.get("x-paragraph"), field))
+        context = each.get("ctx", {})
+        figures = {"check": each["type"]} | {
+            name: context[name] for name in _LIMITS & context.keys()
+        }
+        faults.append(Fault(code, message, extra.get("x-paragraph"), field, figures=figures))
     return faults
 
 
@@ -111,7 +116,7 @@ def too_large_as_problem(app: ASGIApp) -> ASGIApp:
 
         async def replacing(message: Message) -> None:
             nonlocal replaced
-            if message.get("status") == 413 and MEDIA_TYPE not in str(message["headers"]):
+            if message.get("status") == 413 and "text/plain" in str(message["headers"]):
                 replaced = True
                 fault = Fault("too_large", "The body is larger than this route takes")
                 await problem(413, fault)(scope, receive, send)

@@ -86,7 +86,7 @@ def require_power(request: Request) -> Caller:
         message = f"This needs a user with the power to {power}"
         if caller.delegation:
             message = f"This needs the power to {power}, in the mandate and in its user"
-        raise Forbidden.because("power_missing", message)
+        raise Forbidden.because("power_missing", message, powers=[power])
     return caller
 
 
