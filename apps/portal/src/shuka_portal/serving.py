@@ -167,7 +167,7 @@ async def _submit(visit: Visit, shown: Shown, typed: FormData) -> Shown | Respon
     if form is None and shown.status in _PASSING:
         return Shown([shown.blocks[-1], *failed(visit, shown.status)], shown.status)
     if form is None:
-        gone = Conflict.because("form_gone", "The page no longer offers it")
+        gone = Conflict(*visit.why_gone or [Fault("form_gone", "The page no longer offers it")])
         return Shown([trouble(gone), Unsent(typed, "copy"), *shown.blocks], gone.status)
     if f"{RESUME}username" in typed:
         form.typed = typed

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -15,7 +16,7 @@ from starlette.datastructures import FormData
 from shuka_contracts.calendar import first_day, month_of
 from shuka_contracts.rulebooks import ONE_DAY
 from shuka_contracts.values import Actor
-from shuka_kit.faults import NotFound, Refusal
+from shuka_kit.faults import Fault, NotFound, Refusal
 from shuka_portal import acting
 from shuka_portal.api import REGISTRY, Api, Record
 from shuka_portal.language import Language, Phrase
@@ -51,6 +52,8 @@ class Visit:
         self.filters: list[Filter] = []
         self.typed: FormData | None = None
         """The form that is being sent, if any."""
+        self.why_gone: Sequence[Fault] = ()
+        """Set by a page that has stopped offering a form, for a visitor who still sends it."""
         self.attempt = ""
         """Names the sending of a form, so that a double click has one effect."""
 
