@@ -28,7 +28,8 @@ async def test_a_day_from_the_bids_to_an_imbalance_opened_down_to_its_meters(
     page = await north.press("Send the bid", {"1:price1": "30", "1:quantity1": "8OO"})
     assert page.status == 422 and "Quantity at 00:00: “8OO” cannot be read." in page.text
     page = await north.press("Send the bid", {"1:price1": "61", "1:quantity1": "800"})
-    assert page.status == 422 and "A price is above the cap." in page.text and "§138" in page.text
+    assert page.status == 422
+    assert "Price at 00:00: The price is above the cap of 60.00 AMD/kWh. (§138)" in page.text
     [(action, typed)] = [form for label, *form in page.forms if label == "Send the bid"]
     for _click in range(2):
         await north.http.post(action, data=typed | {"1:price1": "30"})

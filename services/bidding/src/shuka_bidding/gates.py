@@ -46,7 +46,12 @@ async def closed_days(work: Work, among: Sequence[date]) -> set[date]:
 async def suspension_faults(work: Work) -> list[Fault]:
     """While an emergency lasts, no trade is offered or made, whatever day it is for."""
     return [
-        Fault("trading_suspended", f"Trading is suspended by an emergency: {each.reason}", "§16")
+        Fault(
+            "trading_suspended",
+            f"Trading is suspended by an emergency: {each.reason}",
+            "§16",
+            figures={"reason": each.reason},
+        )
         for each in await read_emergencies(work)
         if each.starts_at <= work.now and (each.ends_at is None or work.now < each.ends_at)
     ]

@@ -68,7 +68,7 @@ async def upload_bids(
         rows = [step.row for step in steps]
         outcome = known[bid] or outcomes[bid]
         if isinstance(outcome, Refusal):
-            faults += _placed(outcome.faults, name, rows)
+            faults += _placed(outcome.faults, name, rows, [step.period for step in steps])
         else:
             is_new, warnings = not known[bid], outcome.warnings
             taken.append(
@@ -114,12 +114,17 @@ def _require_own(caller: Caller, name: str, parties: set[str]) -> None:
         require(caller, [party])
 
 
-def _placed(faults: Sequence[Fault], name: str, rows: Sequence[int]) -> Iterator[Fault]:
-    """Name the row of the step or delivery at fault, or else the first row."""
+def _placed(
+    faults: Sequence[Fault], name: str, rows: Sequence[int], periods: Sequence[int] = ()
+) -> Iterator[Fault]:
+    """Name the row of the step or delivery at fault, or else its period's first, or the first."""
     for fault in faults:
         index = re.search(r"\d+", fault.field or "")
-        message = f"{name}, row {rows[int(index[0]) if index else 0]}: {fault.message}"
-        yield Fault(fault.code, message, fault.paragraph)
+        period = fault.figures.get("period")
+        first = periods.index(period) if period in periods else 0
+        row = rows[int(index[0]) if index else first]
+        message = f"{name}, row {row}: {fault.message}"
+        yield Fault(fault.code, message, fault.paragraph, figures={**fault.figures, "row": row})
 
 
 def _deliveries(day: date, lines: Sequence[ContractDelivery]) -> list[Delivery]:

@@ -161,7 +161,8 @@ def publication(rulebook: Rulebook, day: date) -> datetime:
 def _price_faults(terms: Terms, day: date, prices: Sequence[BalancingPrice]) -> Iterator[Fault]:
     cap, seen = terms.tariffs.cap(day), set()
     if cap is None:
-        yield Fault("cap_not_set", f"The regulator has set no price cap for {day}", "§160")
+        message = f"The regulator has set no price cap for {day}"
+        yield Fault("cap_not_set", message, "§160", figures={"day": day})
     for index, each in enumerate(prices):
         period, price = f"prices.{index}.period", f"prices.{index}.price"
         if each.period > terms.rulebook.periods(day):
@@ -171,5 +172,6 @@ def _price_faults(terms: Terms, day: date, prices: Sequence[BalancingPrice]) -> 
         if each.price < 0:
             yield Fault("price_negative", f"{each.price} is negative", "§160", price)
         if cap is not None and each.price > cap:
-            yield Fault("price_above_cap", f"{each.price} is above the cap of {cap}", "§160", price)
+            message = f"{each.price} is above the cap of {cap}"
+            yield Fault("price_above_cap", message, "§160", price, figures={"cap": cap})
         seen.add(each.period)

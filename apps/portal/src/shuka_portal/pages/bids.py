@@ -154,7 +154,7 @@ def _steps(cells: Cells, numbers: range) -> list[Record]:
             steps.append({"period": index + 1, "price": price, "quantity": quantity})
         elif price is not None:
             place = f"{index + 1}:quantity{n}"
-            faults.append(Fault("price_alone", f"{index + 1} / {n}", field=place))
+            faults.append(Fault("price_alone", "The price needs a quantity", field=place))
     refuse(faults)
     return steps
 

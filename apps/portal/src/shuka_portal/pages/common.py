@@ -11,6 +11,7 @@ from shuka_contracts.values import Actor, Role, Segment, Side
 from shuka_kit.faults import Fault, Refusal
 from shuka_portal.api import REGISTRY, Record
 from shuka_portal.language import Phrase, _
+from shuka_portal.pages.trade_files import TradeFile, Verdicts
 from shuka_portal.ui.blocks import File
 from shuka_portal.ui.fields import Field, Options
 from shuka_portal.ui.forms import Form
@@ -188,6 +189,8 @@ def reading_options() -> list[Field]:
     ]
 
 
-def upload(path: str, title: Phrase, columns: str) -> Form:
+def upload(path: str, title: Phrase, columns: str, verdicts: Verdicts | None = None) -> Form:
+    """With `verdicts`, its outcome lists each thing that the file held, with its own verdict."""
     hint = _("CSV or a workbook, with the columns: {columns}.", columns=columns)
-    return Form(_("Upload"), path, ["file", *reading_options()], title=title, hint=hint)
+    asks = ["file", *reading_options()]
+    return TradeFile(_("Upload"), path, asks, title=title, hint=hint, verdicts=verdicts)

@@ -3,7 +3,6 @@
 from shuka_portal.language import _
 
 HEADLINES = {
-    "price_alone": _("A price needs a quantity. Period and step:"),
     "span_invalid": _(
         "The last day must be within a year after the first, with no change of the clocks between."
     ),
@@ -24,14 +23,11 @@ HEADLINES = {
     "gate_closed": _("Bidding has closed."),
     "guarantee_insufficient": _("The guarantee does not cover this."),
     "guarantee_exhausted": _("The guarantee is exhausted."),
-    "price_above_cap": _("A price is above the cap."),
-    "prices_out_of_order": _("The steps' prices are out of order."),
     "against_role": _("The readings run against the party's role."),
     "above_capacity": _("The bid is far above what the plant can give."),
     "bids_cross": _("Your bids to buy and to sell cross."),
     "range_reversed": _("The last day is before the first."),
     "range_too_long": _("Ask for fewer days."),
-    "no_steps": _("The bid is empty."),
     "backdating": _("Nothing is stored yet. Tick the box to change these traded days:"),
     "document_missing": _("A document is missing."),
     "username_taken": _("That username is taken."),

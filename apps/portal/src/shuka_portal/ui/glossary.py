@@ -243,6 +243,7 @@ _LABELS: dict[Kind, dict[str, Phrase | str]] = {
     },
     Kind.PRICE: {
         "price": _("Price"),
+        "cap": _("Price cap"),
         "mean_price": _("Mean price"),
         "highest_price": _("Highest price"),
         "lowest_price": _("Lowest price"),

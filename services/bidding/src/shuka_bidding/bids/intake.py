@@ -175,4 +175,5 @@ def _cover_warnings(terms: Terms, bid: BidId, more_wh: int, free: Decimal | None
     needed = guarantees.cover(more_wh, cap)
     if entry.role in guarantees.exempt or needed <= max(free, ZERO):
         return []
-    return [Fault("cover_low", f"It needs {needed} more cover, and {free} was last free", "§137")]
+    message = f"It needs {needed} more cover, and {free} was last free"
+    return [Fault("cover_low", message, "§137", figures={"cover_needed": needed, "free": free})]

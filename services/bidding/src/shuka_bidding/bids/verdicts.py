@@ -77,7 +77,8 @@ async def reject_stuck(work: Work, operator: Caller, bid: BidId, version: int, r
     """Let the day go on without a version that gets no verdict."""
     if work.now < timetable(work.use(Rulebook), bid.day).gate_closes:
         raise Conflict.because("gate_open", "The verdict may still come before the gate closes")
-    verdict = _Verdict(bid, version, [Fault(REJECTED_BY_OPERATOR, reason, "§148")])
+    fault = Fault(REJECTED_BY_OPERATOR, reason, "§148", figures={"reason": reason})
+    verdict = _Verdict(bid, version, [fault])
     if not await _decide(work, [verdict], operator.subject):
         raise Conflict.because("not_pending", "That version does not await a verdict")
 

@@ -16,6 +16,7 @@ from shuka_contracts.values import Side, read_decimal, read_kwh
 from shuka_kit.faults import Fault
 
 _UNREADABLE = Decimal("NaN")
+_KWH_PLACES = 3
 
 
 class Written(Protocol):
@@ -42,6 +43,12 @@ def read_steps(
     """The steps, which are whole only if there is no fault, and every fault."""
     steps, faults = [], []
     prices_by_period: defaultdict[int, list[Decimal | None]] = defaultdict(list)
+    limits: dict[str, dict[str, object]] = {
+        "period_unknown": {"period_count": periods},
+        "quantity_invalid": {"places": _KWH_PLACES},
+        "price_invalid": {"places": auction.price_places},
+        "price_above_cap": {"cap": cap},
+    }
     for index, each in enumerate(written):
         found: list[tuple[str, str, str, str]] = []
         if not 1 <= each.period <= periods:
@@ -67,7 +74,11 @@ def read_steps(
             found.append(("price_above_cap", "price", f"is above the cap of {cap}", "§138"))
         faults += [
             Fault(
-                code, f"Period {each.period}: the {field} {cause}", rule, f"steps.{index}.{field}"
+                code,
+                f"Period {each.period}: the {field} {cause}",
+                rule,
+                f"steps.{index}.{field}",
+                figures={"period": each.period, **limits.get(code, {})},
             )
             for code, field, cause, rule in found
         ]
@@ -82,18 +93,21 @@ def read_steps(
 def _ladder_faults(
     period: int, prices: Sequence[Decimal | None], side: Side, most_steps: int
 ) -> Iterator[Fault]:
+    where = {"period": period}
     if len(prices) > most_steps:
         message = f"Period {period} has {len(prices)} steps; the most is {most_steps}"
-        yield Fault("too_many_steps", message, "§140.3", "steps")
+        yield Fault(
+            "too_many_steps", message, "§140.3", "steps", figures=where | {"steps": most_steps}
+        )
     if len(prices) > 1 and None in prices:
         message = f"Period {period}: only a period's single step may come without a price"
-        yield Fault("unpriced_step_not_alone", message, "§140.2", "steps")
+        yield Fault("unpriced_step_not_alone", message, "§140.2", "steps", figures=where)
     known = [price for price in prices if price is not None and price is not _UNREADABLE]
     rising = known if side == Side.SELL else known[::-1]
     if any(lower >= higher for lower, higher in pairwise(rising)):
         direction = "rise" if side == Side.SELL else "fall"
         message = f"Period {period}: {side} prices must strictly {direction} from step to step"
-        yield Fault("prices_out_of_order", message, "§140.3", "steps")
+        yield Fault("prices_out_of_order", message, "§140.3", "steps", figures=where)
 
 
 def period_totals(steps: Sequence[Step], periods: int) -> list[int]:

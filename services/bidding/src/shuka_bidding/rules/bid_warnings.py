@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from shuka_bidding.rules.bid_shape import Step
 from shuka_contracts.periods import name_periods
-from shuka_contracts.units import WH_PER_KWH, kwh
+from shuka_contracts.units import WH_PER_KWH, from_units, kwh
 from shuka_contracts.values import Side
 from shuka_kit.faults import Fault
 
@@ -30,17 +30,23 @@ def capacity_warnings(
     offered_wh: Sequence[int], period: timedelta, capacity_kw: int | None, peak_wh: int | None
 ) -> Iterator[Fault]:
     """A sale is held against the installed capacity, or with none, the highest metered output."""
+    figures: dict[str, object] = {}
     if capacity_kw:
         full_wh = capacity_kw * WH_PER_KWH * period // timedelta(hours=1)
         most_wh, basis = full_wh * _CAPACITY_PERCENT // 100, f"has {capacity_kw:,} kW installed"
+        figures["capacity_kw"] = capacity_kw
     elif peak_wh:
         most_wh = peak_wh * _PEAK_MULTIPLE
         basis = f"has no capacity in the register, and was metered at {kwh(peak_wh)} kWh at most"
+        figures["metered"] = from_units(peak_wh, 3)
     else:
         return
     if over := [number for number, wh in enumerate(offered_wh, 1) if wh > most_wh]:
         offer = f"It offers up to {kwh(max(offered_wh))} kWh in {name_periods(over)}"
-        yield Fault("above_capacity", f"{offer}, but the plant {basis}", field="steps")
+        figures |= {"offered": from_units(max(offered_wh), 3), "periods": over}
+        yield Fault(
+            "above_capacity", f"{offer}, but the plant {basis}", field="steps", figures=figures
+        )
 
 
 def crossing_warnings(side: Side, steps: Sequence[Step], other: OtherBid) -> Iterator[Fault]:
@@ -50,7 +56,7 @@ def crossing_warnings(side: Side, steps: Sequence[Step], other: OtherBid) -> Ite
     if crossed := sorted(p for p in highest.keys() & lowest.keys() if highest[p] >= lowest[p]):
         that = f"version {other.version} of your bid to {'sell' if side == Side.BUY else 'buy'}"
         message = f"It crosses {that} in {name_periods(crossed)}, so you may trade with yourself"
-        yield Fault(CROSSING, message, field="steps")
+        yield Fault(CROSSING, message, field="steps", figures={"periods": crossed})
 
 
 def _keenest(steps: Iterable[Step], side: Side) -> dict[int, Decimal]:

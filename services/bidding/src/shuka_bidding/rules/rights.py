@@ -56,4 +56,5 @@ def first_found(each_day: Iterable[Iterable[Fault]]) -> list[Fault]:
 
 def cap_faults(terms: Terms, day: date) -> Iterator[Fault]:
     if terms.tariffs.cap(day) is None:
-        yield Fault("cap_not_set", f"The regulator has set no price cap for {day}", "§138")
+        message = f"The regulator has set no price cap for {day}"
+        yield Fault("cap_not_set", message, "§138", figures={"day": day})

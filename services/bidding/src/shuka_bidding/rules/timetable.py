@@ -41,7 +41,9 @@ def gate_faults(rulebook: Rulebook, day: date, now: datetime, closed: bool) -> I
     times = timetable(rulebook, day)
     if now < times.gate_opens:
         opens = times.gate_opens.astimezone(rulebook.zone).isoformat()
-        yield Fault("gate_not_open", f"Bidding for {day} opens at {opens}", "§146")
+        message = f"Bidding for {day} opens at {opens}"
+        yield Fault("gate_not_open", message, "§146", figures={"day": day, "at": opens})
     elif closed or now >= times.gate_closes:
         closes = times.gate_closes.astimezone(rulebook.zone).isoformat()
-        yield Fault("gate_closed", f"Bidding for {day} closed at {closes}", "§146")
+        message = f"Bidding for {day} closed at {closes}"
+        yield Fault("gate_closed", message, "§146", figures={"day": day, "at": closes})

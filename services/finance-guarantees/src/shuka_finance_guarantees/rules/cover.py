@@ -129,5 +129,9 @@ def cover_faults(
     if more_needed > max(cover.free, ZERO):
         free = f"has {max(cover.free, ZERO)} free" if is_own else "has too little free"
         message = f"{whose} {free}, and this needs {more_needed}"
-        return [Fault("guarantee_insufficient", message, paragraph)]
+        figures = {"cover_needed": more_needed}
+        if is_own:
+            figures["free"] = max(cover.free, ZERO)
+            figures["shortfall"] = more_needed - figures["free"]
+        return [Fault("guarantee_insufficient", message, paragraph, figures=figures)]
     return []
