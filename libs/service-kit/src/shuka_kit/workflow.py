@@ -107,6 +107,11 @@ class Workflow:
         row = await work.first(select(cases).where(self._is(case_id)))
         return Case.model_validate(row) if row else None
 
+    async def find_many(self, work: Work, case_ids: Sequence[str]) -> dict[str, Case]:
+        """By id, in one query."""
+        found = select(cases).where(cases.c.kind == self.kind, one_of(cases.c.id, case_ids))
+        return {row.id: Case.model_validate(row) for row in await work.rows(found)}
+
     async def in_state(self, work: Work, state: str, among: Sequence[str]) -> list[str]:
         """Those of some cases that are in a state."""
         found = select(cases.c.id).where(
