@@ -15,10 +15,10 @@ from tests.support.stage import Stage
 
 
 @asynccontextmanager
-async def up(folder, data="data"):
+async def up(folder, data="data", **environment):
     log, command = folder / "up.log", ["up", "--sandbox", "--port", "0"]
     log.write_text("")  # Or a restart would be looked for at the address of the last run.
-    process = fork_shuka([*command, "--data", str(folder / data)], log, {})
+    process = fork_shuka([*command, "--data", str(folder / data)], log, environment)
 
     async def serves():
         assert process.is_alive(), log.read_text()
