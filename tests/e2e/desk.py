@@ -5,8 +5,10 @@ world outside the market: the meters' readings, and the banks' answers.
 """
 
 import asyncio
+from collections import defaultdict
 
 from shuka_cli.services import NAMES
+from shuka_contracts.events.finance_guarantees import OPERATORS
 from tests.support.stage import worded
 
 CARD = {"tax_number": "01234567", "address": "1 Grid Street", "bank_account": "1570000000000100"}
@@ -22,19 +24,18 @@ async def attention(session):
 class Desk:
     def __init__(self, market, world):
         self._market, self._session, self._world = market, market.operator, world
-        self.seen = {}
-        """Every item so far, by code and subject."""
+        self.seen = defaultdict(set)
+        """The subjects of every item so far, by code."""
 
     async def work(self):
         """Deal with all that can be dealt with now; returns the rest."""
         while True:
             await self._market.sandbox.drain()
             items = await attention(self._session)
-            self.seen |= {(item["code"], item["subject"]): item for item in items}
             for item in items:
-                if not hasattr(self, item["code"]):
-                    print(item)
-                elif await getattr(self, item["code"])(item, **item["figures"]):
+                self.seen[item["code"]].add(item["subject"])
+            for item in items:
+                if await getattr(self, item["code"])(item, **item["figures"]):
                     break
             else:
                 return items
@@ -50,7 +51,7 @@ class Desk:
         return False
 
     contract_to_register = month_to_close = guarantee_to_call = _as_told
-    day_held = month_incomplete = _nothing_to_do_yet
+    day_held = _nothing_to_do_yet
 
     async def readings_missing(self, item, day, points, **_):
         at_hand = [each for each in self._world.readings(day) if each["point"] in points]
@@ -60,8 +61,12 @@ class Desk:
         return self._world.is_lost(day) and await self._do(item, {"estimates": estimates})
 
     async def register_incomplete(self, item, warnings, **_):
-        for party in {each["participant"] for each in warnings}:
-            await self._session.call("PATCH", f"/registry/v1/participants/{party}", CARD)
+        for party in (each["subject"] for each in warnings):
+            if party in OPERATORS:
+                card = CARD | {"name": party}
+                await self._session.call("PUT", f"/registry/v1/operators/{party}", card)
+            else:
+                await self._session.call("PATCH", f"/registry/v1/participants/{party}", CARD)
         return True
 
     async def statement_to_confirm(self, item, **_):
@@ -69,7 +74,7 @@ class Desk:
         return await self._do(item, {"hash": preview["hash"]})
 
     async def statement_unmatched(self, item, **_):
-        return await self._do(item, {"payer": "MINE"})
+        return await self._do(item, {"payer": self._world.SUBSIDIARY})
 
     async def call_to_answer(self, item, **_):
         return await self._do(item, {"outcome": "pay"})

@@ -20,7 +20,8 @@ METER_MENDED = date(2027, 3, 16)
 """The first day's readings of P-MINE come only then."""
 METER_SILENT = date(2027, 3, 24)
 """P-GAS never delivers this day."""
-PAID_ON, LAST_DAY = date(2027, 4, 6), date(2027, 4, 10)
+PAID_ON, LAST_DAY = date(2027, 4, 6), date(2027, 4, 9)
+HELD = ("day_held", "readings_missing", "estimates_proposed")
 
 
 def rows(case, name, *keys):
@@ -37,6 +38,9 @@ def pick(found, *names):
 
 class World:
     """The participants, the meters and the banks. The first day is the only one with energy."""
+
+    SUBSIDIARY = "MINE"
+    """Of Copper Holding, which pays one of its invoices."""
 
     def __init__(self, market, case):
         self.market, self.case, self.today = market, case, EVE
@@ -84,7 +88,7 @@ class World:
         lines, by_parent = ["date,reference,payer,payee,amount,purpose"], True
         async for each in self.market.operator.items(f"{FINANCE}/invoices"):
             payer, purpose = each["payer"], f"Invoice {each['number']}"
-            if payer == "MINE" and by_parent:
+            if payer == self.SUBSIDIARY and by_parent:
                 payer, purpose, by_parent = "Copper Holding", "Electricity", False
             if payer != "THIN":
                 purpose = "March" if payer == "SOUTH" else purpose
@@ -124,33 +128,32 @@ async def test_an_imported_market_runs_a_month_from_its_attention_lists(folder):
         assert await desk.work() == []
 
         for day in (DAY + n * ONE_DAY for n in range((LAST_DAY - DAY).days + 1)):
-            await world.at(day, "07:00")
+            await world.at(day, "06:00")
             await world.deliver_yesterdays_readings()
             if day == PAID_ON:
                 await world.bank_statement()
             left = {(each["code"], each["subject"], each["late"]) for each in await desk.work()}
-            print(day, left, list(desk.seen)[-4:])
+            is_held = DAY + ONE_DAY < day < METER_MENDED
+            assert left == {(code, str(DAY), True) for code in HELD if is_held}, day
             if day == METER_MENDED - ONE_DAY:
-                pass  # Y
                 status = await command(market, "status", **credentials)
                 assert status.returncode == 1 and f"LATE  day_held {DAY}" in status.stdout
-            elif day >= METER_MENDED:
-                pass  # X
 
         status = await command(market, "status", "--json", **credentials)
         assert (status.returncode, json.loads(status.stdout)) == (0, {"items": []})
-        print(desk.seen.keys())
+        assert desk.seen["day_held"] == {str(DAY), str(METER_SILENT)}
+        assert desk.seen["guarantee_to_call"] == desk.seen["call_to_answer"] == {"THIN"}
+        assert desk.seen["month_to_close"] and desk.seen["statement_unmatched"]
         for (party,) in rows(case, "participants.csv", "id"):
-            print(party, await attention(await market.party(party)))
+            assert await attention(await market.party(party)) == []
             assert (await market.account(party))["debts"] == "0.00"
         for (brp,), expected in rows(case, "expected/imbalances.csv", "brp").items():
             total = sum(Decimal(row["amount"]) for row in expected)
             assert Decimal((await market.imbalance(brp))["amount"]) == total
 
-        held = f"{DAY} is not settled"
-        assert (await notices(operator)).count(held) == 1
-        assert (
-            len([each for each in mail.to("desk@market.example") if held in each.get_content()])
-            == 1
-        )
-        print(len(mail.received), await notices(operator))
+        # Told once, though it lasted five days, and never of the readings that came in time.
+        told, held = await notices(operator), f"{DAY} is not settled"
+        assert told.count(held) == 1
+        assert len([each for each in told if each.startswith("Readings of")]) == 2
+        letters = [each.get_content() for each in mail.to("desk@market.example")]
+        assert len([each for each in letters if held in each]) == 1

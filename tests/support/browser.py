@@ -5,11 +5,16 @@ import socket
 from contextlib import asynccontextmanager
 
 import uvicorn
+from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
 
 from tests.support.programs import program
 
-_PATIENCE_MS = 90_000
+_PATIENCE_MS = 45_000
+_OUT_OF_VIEW = """() =>
+    [document.documentElement, ...document.querySelectorAll("td .pill, td.moves")]
+    .filter((it) => Math.max(it.getBoundingClientRect().right, it.scrollWidth) > innerWidth + 1)
+    .map((it) => it.textContent.slice(0, 40))"""
 
 
 def chromium():
@@ -31,9 +36,15 @@ async def served(app):
 
 @asynccontextmanager
 async def browsing(app, executable):
-    """A tab. A script's error, a breach of the policy or a request elsewhere fails the test."""
+    async with served(app) as url, tab_at(url, executable) as tab:
+        yield tab
+
+
+@asynccontextmanager
+async def tab_at(url, executable):
+    """A script's error, a breach of the policy or a request elsewhere fails the test."""
     expect.set_options(timeout=_PATIENCE_MS)
-    async with served(app) as url, async_playwright() as playwright:
+    async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=executable)
         tab = await browser.new_page(
             base_url=url, locale="en-GB", permissions=["clipboard-read", "clipboard-write"]
@@ -48,6 +59,19 @@ async def browsing(app, executable):
         yield tab
         await browser.close()
     assert not troubles
+
+
+async def assert_accessible(tab):
+    """axe-core finds no serious violation on the open page."""
+    found = (await Axe().run(tab)).response["violations"]
+    serious = [each for each in found if each["impact"] in ("serious", "critical")]
+    assert not [(tab.url, each["id"], each["nodes"][0]["html"]) for each in serious]
+
+
+async def assert_in_view(tab):
+    """The page does not scroll sideways, and no table hides a state or a button."""
+    hidden = await tab.evaluate(_OUT_OF_VIEW)
+    assert not hidden, (tab.url, hidden)
 
 
 async def sign_in(tab, person):

@@ -2,24 +2,12 @@
 
 from datetime import date
 
-import pytest
 from playwright.async_api import expect
 
-from tests.support.browser import browsing, chromium, go, paste, press, sign_in
+from tests.support.browser import go, paste, press, sign_in
 from tests.support.portal import enrolled
 from tests.support.stage import DAY, EVE, NEXT_DAY
 from tests.support.trading import leap
-
-
-@pytest.fixture(scope="module")
-def executable():
-    return chromium()
-
-
-@pytest.fixture
-async def tab(executable, portal):
-    async with browsing(portal, executable) as tab:
-        yield tab
 
 
 async def test_a_buyer_signs_in_is_refused_for_cover_corrects_its_bid_and_signs_the_act(

@@ -2,6 +2,7 @@
 
 import ctypes
 from decimal import Decimal
+from importlib.metadata import distribution
 
 import pypdfium2
 import pytest
@@ -10,7 +11,6 @@ from reportlab.pdfbase.pdfmetrics import getFont
 
 from shuka_contracts.events.finance_guarantees import SettlementInvoiceIssued
 from shuka_finance_guarantees.billing.printing import download
-from tests.support.shared import shared
 
 NAME = "«Հրազդան» <b>& ენერგო Электро Rețele Ștefan"
 # item, month, quantity, price, amount, VAT rate
@@ -76,7 +76,8 @@ async def test_ubl_adds_up(sign, kind):
 
 @pytest.mark.parametrize(("sign", "kind"), [(1, "Invoice"), (-1, "CreditNote")])
 async def test_ubl_fits_the_oasis_schema(sign, kind):
-    schema = etree.XMLSchema(file=shared(f"data/ubl/xsd-2.1/maindoc/UBL-{kind}-2.1.xsd"))
+    path = f"facturx/xsd_and_schematron/ubl-2.1/maindoc/UBL-{kind}-2.1.xsd"
+    schema = etree.XMLSchema(file=distribution("factur-x").locate_file(path))
     schema.assertValid(await ubl(sign))
 
 

@@ -18,6 +18,9 @@ IMBALANCE = "/imbalance/v1"
 FINANCE = "/finance-guarantees/v1"
 SERVICES = (REGISTRY, TARIFFS, BIDDING, CLEARING, PLANNING, METERING, LOSSES, IMBALANCE, FINANCE)
 
+READ_SECONDS = 20.0
+"""How long a page waits for a silent service. A write, such as an upload, may take two minutes."""
+
 Record = dict[str, Any]
 
 
@@ -43,12 +46,16 @@ def services_client(url: str) -> httpx.AsyncClient:
 
 
 class Api:
-    def __init__(self, http: httpx.AsyncClient, headers: dict[str, str]) -> None:
-        self._http, self._headers = http, headers
+    def __init__(
+        self, http: httpx.AsyncClient, headers: dict[str, str], read_seconds: float = READ_SECONDS
+    ) -> None:
+        self._http, self._headers, self._read_seconds = http, headers, read_seconds
 
     async def send(self, method: str, path: str, **options: Any) -> httpx.Response:
         """Raises `Refusal`, with the service's status and faults, on a problem."""
         headers = self._headers | options.pop("headers", {})
+        if method == "GET":
+            options.setdefault("timeout", httpx.Timeout(self._read_seconds, connect=5))
         try:
             reply = await self._http.request(method, path, headers=headers, **options)
         except httpx.TransportError:

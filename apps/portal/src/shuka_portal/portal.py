@@ -8,10 +8,11 @@ from datetime import datetime
 
 import httpx
 import pyotp
-from pydantic import HttpUrl, field_validator
+from pydantic import Field, HttpUrl, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from shuka_contracts.rulebooks import Rulebook
+from shuka_portal.api import READ_SECONDS
 
 
 class PortalSettings(BaseSettings):
@@ -19,6 +20,7 @@ class PortalSettings(BaseSettings):
 
     services_url: str
     """`{service}` in it stands for a service's name."""
+    read_seconds: float = Field(READ_SECONDS, gt=0)
 
     @field_validator("services_url")
     @classmethod
@@ -64,3 +66,4 @@ class Portal:
     sandbox: bool = False
     """The services share a clock that stands still, at `/sandbox/v1/clock`."""
     demo: Demo | None = None
+    read_seconds: float = READ_SECONDS

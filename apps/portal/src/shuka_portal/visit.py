@@ -64,7 +64,8 @@ class Visit:
             "Authorization": token and f"Bearer {token}",
             "X-Forwarded-For": client and client.host,
         }
-        return Api(self.portal.services, {name: text for name, text in headers.items() if text})
+        given = {name: text for name, text in headers.items() if text}
+        return Api(self.portal.services, given, self.portal.read_seconds)
 
     async def begin(self) -> None:
         """Learn the time and the visitor. The registry judges the token on every visit."""

@@ -1,5 +1,7 @@
 """Readings that are missing, estimates to decide, and inspections to carry out."""
 
+from datetime import timedelta
+
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
@@ -16,6 +18,8 @@ from shuka_metering.tables import shortfalls
 _API = "/metering/v1"
 _OPERATOR = Actor.MARKET_OPERATOR
 _ESTIMATES_NAMED = 100
+_WARNING = timedelta(hours=2)
+"""A day's readings come in overnight. Nobody need hear of that every midnight."""
 
 
 def missing_readings(sender: Actor) -> Source:
@@ -26,6 +30,8 @@ def missing_readings(sender: Actor) -> Source:
         calendar, to_settle = await read_calendar(work), {*await ended_spans(work)}
         for name, count, points in rows:
             if (span := Span(name)) not in to_settle:
+                continue
+            if not span.is_month and work.now < span.due_at(calendar) - _WARNING:
                 continue
             more = f" and {count - len(points)} more" if count > len(points) else ""
             remedy = "their monthly or hourly readings" if span.is_month else "them"

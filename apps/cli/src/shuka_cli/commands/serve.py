@@ -36,15 +36,16 @@ def _run_portal(options: Namespace) -> None:
     from shuka_portal.app import create_portal
     from shuka_portal.portal import Portal, PortalSettings
 
-    url = deployment.from_environment(PortalSettings).services_url
+    settings = deployment.from_environment(PortalSettings)
     rulebook = deployment.chosen_rulebook()
     telemetry.set_up(f"shuka-{_PORTAL}")
 
     async def serve(listening: socket) -> None:
-        async with services_client(url) as http:
+        async with services_client(settings.services_url) as http:
             host, port, *_ = listening.getsockname()
             say(f"Serving {_PORTAL} at http://{host}:{port}/")
-            await deployment.serve_until_stopped(create_portal(Portal(rulebook, http)), listening)
+            portal = Portal(rulebook, http, read_seconds=settings.read_seconds)
+            await deployment.serve_until_stopped(create_portal(portal), listening)
 
     with deployment.listen(options.host, options.port) as listening:
         uvloop.run(serve(listening))

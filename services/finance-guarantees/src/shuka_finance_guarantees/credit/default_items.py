@@ -26,7 +26,8 @@ _MOST_NAMED = 20
 
 async def overdue_invoices(work: Work, audience: Audience) -> Items:
     """By debtor, for the debtor, each creditor and the operator."""
-    overdue = select(invoices, OWED.label("owed")).where(is_overdue(work))
+    needed = invoices.c["number", "payer", "issuer", "due_on"]
+    overdue = select(*needed, OWED.label("owed")).where(is_overdue(work))
     if (own := _accounts(audience)) is not None:
         overdue = overdue.where(one_of(invoices.c.payer, own) | one_of(invoices.c.issuer, own))
     by_debtor = defaultdict(list)
@@ -59,7 +60,7 @@ async def overdue_invoices(work: Work, audience: Audience) -> Items:
             yield OPERATOR, in_default
         by_creditor = defaultdict(list)
         for row in rows:
-            if row.issuer != OPERATOR:
+            if row.issuer != OPERATOR and _reader(row.issuer) in audience:
                 by_creditor[row.issuer].append(row)
         calls_itself = cover.is_exempt(work, exposure.register, debtor)
         for creditor, owed in by_creditor.items():
