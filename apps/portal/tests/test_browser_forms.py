@@ -111,7 +111,8 @@ class Gateway:
     async def __call__(self, scope, receive, send):
         how = self._broken.get(scope["path"].split("/")[1])
         if how is None:
-            return await self._market(scope, receive, send)
+            await self._market(scope, receive, send)
+            return
         if how == "hangs":
             await self._mended.wait()
         await send({"type": "http.response.start", "status": 502})
