@@ -100,3 +100,17 @@ async def test_a_new_key_works_at_once_and_the_old_one_until_it_is_revoked(marke
     for session in (market.operator, north):
         assert (await session.send("GET", "/bidding/v1/waiting")).status_code == 401
     assert (await south.get("/bidding/v1/waiting"))["items"] == []
+
+
+async def test_an_organisation_cannot_revoke_its_last_access(market):
+    north = await market.party("NORTH")
+    invited = {"username": "north.desk", "name": "Desk", "powers": ["administer"]}
+    await north.call("POST", "/registry/v1/users", invited | {"participant": "NORTH"})
+    [own] = (await north.get(CREDENTIALS))["items"]
+    assert own["moves"] == []
+    for session, client in ((north, own["client_id"]), (market.operator, "operator")):
+        with refused("last_administrator", status=409):
+            await session.call("DELETE", f"{CREDENTIALS}/{client}")
+
+    await north.call("POST", CREDENTIALS, {"participant": "NORTH"})
+    await north.call("DELETE", f"{CREDENTIALS}/{own['client_id']}")

@@ -27,7 +27,11 @@ async def _tell(work: Work, events: Sequence[AttentionRaised]) -> None:
         for item in event.items:
             parties = {"sender": SENDER, "recipient": _party(event.reader)}
             notice = {"subject": _headline(item), "text": _text(rulebook, item)}
-            named = {"item": {"code": item.code, "subject": item.subject}}
+            named = {
+                "item": {"code": item.code, "subject": item.subject},
+                "figures": item.figures,
+                "deadline": item.deadline,
+            }
             await open_case(work, NOTICE, "sent", parties, notice | named, overseers=())
     if sends_mail(work):
         await _mail(work, events)

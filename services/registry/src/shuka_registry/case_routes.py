@@ -53,8 +53,12 @@ async def list_cases(
     paging: Paged,
     kind: Filter = None,
     state: Filter = None,
+    is_message: Annotated[
+        bool | None, Query(description="Only notices, enquiries and data errors, or only the rest.")
+    ] = None,
+    newest_first: bool = False,
 ) -> Page[ListedCase]:
-    """The cases that the caller may see, oldest first. `/waiting` has those that await it."""
+    """The cases that the caller may see, by default oldest first. `/waiting` has its tasks."""
     same = (cases.c.kind == docket.c.kind) & (cases.c.id == cast(docket.c.number, Text))
     visible = (
         select(cases, docket.c.number, docket.c.opened_at)
@@ -65,7 +69,11 @@ async def list_cases(
         visible = visible.where(docket.c.kind == kind)
     if state:
         visible = visible.where(cases.c.state == state)
-    return await paging.query(work, visible, [docket.c.number], ListedCase.model_validate)
+    if is_message is not None:
+        of_messages = docket.c.kind.in_(messages.WORKFLOWS)
+        visible = visible.where(of_messages if is_message else ~of_messages)
+    order, read = [docket.c.number], ListedCase.model_validate
+    return await paging.query(work, visible, order, read, descending=newest_first)
 
 
 @router.get("/cases/{case}")

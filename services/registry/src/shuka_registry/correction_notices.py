@@ -1,5 +1,6 @@
 """A correction in any service reaches the parties that it concerns as a notice."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from shuka_contracts.events.corrections import CORRECTIONS, RecordCorrected
@@ -49,6 +50,8 @@ def _shown(value: object) -> str:
         return ", ".join(map(_shown, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, str) and re.fullmatch(r"[a-z]+(_[a-z]+)+", value):  # A code, as a role is.
+        return value.replace("_", " ")
     return "none" if value is None else str(value)
 
 

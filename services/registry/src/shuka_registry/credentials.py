@@ -20,7 +20,9 @@ from shuka_registry.keys import new_session, revoke_session
 from shuka_registry.organisations import (
     NO_STORE,
     Organisation,
+    administrators_of,
     digest,
+    require_another_administrator,
     require_may_admit,
     require_own,
     visible_to,
@@ -39,6 +41,11 @@ class Credential(Model):
     issued_at: datetime
     issued_by: str | None
     revoked_at: datetime | None = None
+
+
+class ListedCredential(Credential):
+    moves: list[str]
+    """`revoke`, if the caller may."""
 
 
 class NewCredential(Credential):
@@ -65,10 +72,20 @@ async def issue_credential(
 
 
 @router.get("/credentials")
-async def list_credentials(caller: Undelegated, work: Reading, paging: Paged) -> Page[Credential]:
+async def list_credentials(
+    caller: Undelegated, work: Reading, paging: Paged
+) -> Page[ListedCredential]:
     """An organisation's own credentials; for the market operator, everyone's."""
     visible = select(credentials).where(visible_to(caller, credentials))
-    return await paging.query(work, visible, [credentials.c.client_id], Credential.model_validate)
+    administrators = await administrators_of(work, caller)
+
+    def listed(row: Any) -> ListedCredential:
+        is_last = administrators == {(credentials.name, row.client_id)}
+        may_revoke = work.may_write(caller) and not (row.revoked_at or is_last)
+        moves = ["revoke"] if may_revoke else []
+        return ListedCredential(**dict(Credential.model_validate(row)), moves=moves)
+
+    return await paging.query(work, visible, [credentials.c.client_id], listed)
 
 
 @router.delete("/credentials/{client_id}", status_code=204, dependencies=REVOKES)
@@ -80,6 +97,7 @@ async def revoke_credential(client_id: Id, caller: Undelegated, work: Writing) -
     if not found:
         raise NotFound.because("not_found", f"There is no credential {client_id}")
     if not found.revoked_at:
+        await require_another_administrator(work, caller, found, credentials, client_id)
         await work.execute(credentials.update().where(this).values(revoked_at=work.now))
         await revoke_session(work, found.session)
 

@@ -51,7 +51,7 @@ class Termination(Input):
 async def _entered(work: Work, case: Case) -> None:
     if case.state == "approved":
         participant = case.parties["participant"]
-        last_day = await _checked_last_day(work, participant, Exit.from_stored(case.data))
+        last_day = await checked_last_day(work, participant, Exit.from_stored(case.data))
         await _close(work, participant, last_day)
         await EXIT.record(work, case, last_day=last_day.isoformat())
 
@@ -73,7 +73,7 @@ EXIT = Workflow(
 @router.post("/participants/{participant}/exit", status_code=201)
 async def request_exit(participant: Id, body: Exit, caller: Owner, work: Writing) -> CaseFile:
     """Ask to leave. It is refused, now and at the approval, while anything is owed (§74)."""
-    await _checked_last_day(work, participant, body)
+    await checked_last_day(work, participant, body)
     case = await open_case(work, EXIT, "requested", {"participant": participant}, body)
     return await case_file(work, EXIT, case, caller)
 
@@ -113,7 +113,7 @@ async def terminate(
     return await case_file(work, EXIT, case, caller)
 
 
-async def _checked_last_day(work: Work, participant: str, request: Exit) -> date:
+async def checked_last_day(work: Work, participant: str, request: Exit) -> date:
     rulebook, register = work.use(Rulebook), await REGISTER.read(work)
     last_day = max(request.last_day or date.min, first_untraded_day(rulebook, work.now) - ONE_DAY)
     _require_staying(register, participant, last_day)
@@ -126,7 +126,13 @@ async def _checked_last_day(work: Work, participant: str, request: Exit) -> date
 def _require_staying(register: Register, participant: str, last_day: date) -> None:
     ends = find_participant(register, participant, last_day).valid_to
     if ends and ends <= last_day:
-        raise Conflict.because("already_leaving", f"The last day of {participant} is {ends}", "§73")
+        raise Conflict.because(
+            "already_leaving",
+            f"The last day of {participant} is {ends}",
+            "§73",
+            participant=participant,
+            last_day=ends,
+        )
 
 
 async def _close(work: Work, participant: str, last_day: date) -> None:

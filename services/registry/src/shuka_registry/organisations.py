@@ -4,10 +4,10 @@ import hashlib
 from typing import Any, Self
 
 from pydantic import model_validator
-from sqlalchemy import ColumnElement, Table, select, true
+from sqlalchemy import ColumnElement, Table, literal, select, true
 
 from shuka_contracts.reference import REGISTER
-from shuka_contracts.values import Actor, Id, Input
+from shuka_contracts.values import Actor, Id, Input, Power
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Forbidden, refuse
 from shuka_kit.work import Work
@@ -59,7 +59,37 @@ async def require_may_admit(work: Work, caller: Caller, to: Organisation) -> Non
         live = (holders.c.participant == to.participant) & holders.c.revoked_at.is_(None)
         if await work.first(select(holders).where(live)):
             message = f"{to.participant} has access, and adds further {holders.name} itself"
-            raise Conflict.because("credential_exists", message, "§147")
+            raise Conflict.because("credential_exists", message, "§147", participant=to.participant)
+
+
+async def administrators_of(work: Work, caller: Caller) -> set[tuple[str, str]]:
+    """Who can still give the caller's organisation access, each as its table's name and its key.
+
+    An invitation may be lost or run out, so a person counts only once they have signed in.
+    """
+    live = {"actor": caller.role, "participant": caller.party, "revoked_at": None}
+    systems = select(credentials.c.client_id, literal(credentials.name)).filter_by(**live)
+    people = (
+        select(users.c.username, literal(users.name))
+        .filter_by(**live)
+        .where(users.c.enrolled_at.is_not(None), users.c.powers.contains([Power.ADMINISTER]))
+    )
+    return {(table, key) for key, table in await work.rows(systems.union_all(people))}
+
+
+async def require_another_administrator(
+    work: Work, caller: Caller, holder: Any, table: Table, key: str
+) -> None:
+    """An organisation cannot lock itself out. The operator may shut another's access."""
+    if not is_own(caller, holder):
+        return
+    await work.lock(f"access/{caller.party or caller.role}")
+    if await administrators_of(work, caller) == {(table.name, key)}:
+        message = (
+            f"{key} is the last that may administer. First give that power to a person "
+            "who has signed in, or issue another credential"
+        )
+        raise Conflict.because("last_administrator", message, username=key)
 
 
 def digest(secret: str) -> bytes:

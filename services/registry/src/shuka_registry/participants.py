@@ -48,7 +48,9 @@ async def register_participant(body: Registration, _: MarketOperator, work: Writ
     """Register a participant without an application, as its own BRP or in a group (§45)."""
     rulebook, register = work.use(Rulebook), await REGISTER.open(work)
     if body.id in register.participants:
-        raise Conflict.because("participant_exists", f"{body.id} is already registered")
+        raise Conflict.because(
+            "participant_exists", f"{body.id} is already registered", participant=body.id
+        )
     refuse(registration_faults(rulebook, register, body, rulebook.day_of(work.now)))
     entry, brp = await admit(work, register, body)
     return await card_of(work, entry, brp)

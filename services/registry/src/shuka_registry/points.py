@@ -54,7 +54,14 @@ async def register_points(
     faults: list[Fault] = []
     for index, new in enumerate(body):
         if new.id in register.points or new.id in points:
-            faults.append(Fault("point_exists", f"Point {new.id} exists", field=f"{index}.id"))
+            faults.append(
+                Fault(
+                    "point_exists",
+                    f"Point {new.id} exists",
+                    field=f"{index}.id",
+                    figures={"point": new.id},
+                )
+            )
         point = MeteringPointChanged(**{**dict(new), "valid_from": new.valid_from or today})
         faults += backdating_faults(point.valid_from, today, f"{index}.valid_from")
         faults += point_faults(register, point, f"{index}.")

@@ -37,14 +37,18 @@ class Paging:
         statement: Select[Any],
         order: Iterable[ColumnElement[Any]],
         read: Callable[[Any], T],
+        *,
+        descending: bool = False,
     ) -> Page[T]:
         """A page of a query. The `order` columns are among its results and identify a row."""
         columns = list(order)
         if self.after:
             last = self._last([column.type.python_type for column in columns])
-            statement = statement.where(tuple_(*columns) > tuple(last))
+            key = tuple_(*columns)
+            statement = statement.where(key < tuple(last) if descending else key > tuple(last))
+        ordering = [column.desc() if descending else column for column in columns]
         try:
-            rows = await work.rows(statement.order_by(*columns).limit(self.limit + 1))
+            rows = await work.rows(statement.order_by(*ordering).limit(self.limit + 1))
         except exc.DataError:
             if self.after:  # It holds a value that its column cannot.
                 raise _not_a_cursor() from None

@@ -64,13 +64,24 @@ async def attach_document(
     if not content:
         faults.append(Fault("document_empty", f"{filename} is empty", "§61"))
     if len(attached) >= _MOST:
-        faults.append(Fault("too_many_documents", f"An application holds {_MOST} at most", "§61"))
+        faults.append(
+            Fault(
+                "too_many_documents",
+                f"An application holds {_MOST} at most",
+                "§61",
+                figures={"count": _MOST},
+            )
+        )
     if len(content) > (left := _APPLICATION_BYTES - sum(each.size for each in attached)):
         message = (
             f"{filename} has {len(content):,} bytes, and {max(left, 0):,} are left of an "
             f"application's {_APPLICATION_BYTES // _MIB} MiB. Remove a document, or scan it smaller"
         )
-        faults.append(Fault("documents_too_large", message, "§61"))
+        faults.append(
+            Fault(
+                "documents_too_large", message, "§61", figures={"count": _APPLICATION_BYTES // _MIB}
+            )
+        )
     refuse(faults)
     await _require_room(work, len(content))
     adding = documents.insert().values(

@@ -16,7 +16,7 @@ from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.timeline import Timeline
 from shuka_contracts.values import Day, Id
-from shuka_kit.faults import NotFound
+from shuka_kit.faults import Conflict, Fault, NotFound
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
@@ -41,6 +41,8 @@ class PointCorrection(Reasoned):
     """From when the values hold. By default, for as long as today's have stood."""
     replaces: Day | None = Field(None, examples=[None])
     """The day of the entry that is wrong. With another `valid_from`, the entry moves to that."""
+    is_new: bool = False
+    """The point was left out, so an id that is in the register is refused."""
 
 
 @router.get("/point-entries")
@@ -65,6 +67,9 @@ async def correct_point(
 ) -> Entries:
     """Correct a point for any days, or add one that was left out. Those days are settled again."""
     draft, today = Draft(await REGISTER.open(work)), work.use(Rulebook).day_of(work.now)
+    if body.is_new and point in draft.before.points:
+        message = f"Point {point} exists"
+        raise Conflict(Fault("point_exists", message, field="id", figures={"point": point}))
     values = {name: getattr(body, name) for name in body.model_fields_set & _VALUES}
     day = rules.correct_point(draft, point, values, today, body.valid_from, body.replaces)
     stored = await store(work, draft, body.reason)

@@ -87,7 +87,12 @@ def change_faults(
         message = f"{change.member} is not a registered participant on {change.valid_from}"
         yield Fault("participant_unknown", message, "§50")
     elif change.brp in (change.member, register.brp_of(change.member, change.valid_from)):
-        yield Fault("already_a_member", f"{change.member} is already in this group", "§51")
+        yield Fault(
+            "already_a_member",
+            f"{change.member} is already in this group",
+            "§51",
+            figures={"member": change.member},
+        )
     else:
         yield from group_faults(rulebook, register, member, change)
 
@@ -104,5 +109,9 @@ async def _unready(work: Work, register: Register, change: BalanceGroupChanged) 
     covered = exempt or await has_guarantee(work, member.id) or await has_guarantee(work, head.id)
     if needs_guarantee(rulebook, member.role) and not covered:
         message = f"Neither {member.id} nor {head.id} has a guarantee"
-        faults.append(Fault("guarantee_missing", message, "§51.3"))
+        faults.append(
+            Fault(
+                "guarantee_missing", message, "§51.3", figures={"member": member.id, "brp": head.id}
+            )
+        )
     return faults

@@ -33,7 +33,7 @@ from shuka_registry.rules.membership import group_faults, members_from, release,
 
 router = new_router("Balance groups")
 
-_BRPS_NOTICE_DAYS = 5  # §54
+BRPS_NOTICE_DAYS = 5  # §54
 
 
 class Membership(Input):
@@ -132,7 +132,13 @@ async def leave_group(
     heads = (head for _, head in onward(register.memberships[participant], day))
     brp = next((head for head in heads if head != participant), None)
     if brp is None:
-        raise Conflict.because("not_a_member", f"{participant} is in no group from {day}", "§53")
+        raise Conflict.because(
+            "not_a_member",
+            f"{participant} is in no group from {day}",
+            "§53",
+            member=participant,
+            day=day,
+        )
     changes = await _release(work, [participant], brp, day, participant)
     text = f"{participant} is not in your balance group from {day} (§53)."
     await give_notice(work, participant, brp, f"{participant} leaves your group", text)
@@ -145,9 +151,15 @@ async def remove_members(
 ) -> list[BalanceGroupChanged]:
     """Remove members on five working days' notice (§54)."""
     register = await REGISTER.open(work)
-    day = await _effective_day(work, body, _BRPS_NOTICE_DAYS, "§54")
+    day = await _effective_day(work, body, BRPS_NOTICE_DAYS, "§54")
     refuse(
-        Fault("not_a_member", f"{each} is not in your group from {day}", "§54", "members")
+        Fault(
+            "not_a_member",
+            f"{each} is not in your group from {day}",
+            "§54",
+            "members",
+            figures={"member": each, "day": day},
+        )
         for each in sorted(set(body.members) - set(members_from(register, participant, day)))
     )
     return await _remove(work, sorted(set(body.members)), participant, day)
@@ -159,10 +171,12 @@ async def close_group(
 ) -> list[BalanceGroupChanged]:
     """Remove every member on five working days' notice (§54)."""
     register = await REGISTER.open(work)
-    day = await _effective_day(work, body, _BRPS_NOTICE_DAYS, "§54")
+    day = await _effective_day(work, body, BRPS_NOTICE_DAYS, "§54")
     members = members_from(register, participant, day)
     if not members:
-        raise Conflict.because("no_members", f"{participant} has no members from {day}", "§54")
+        raise Conflict.because(
+            "no_members", f"{participant} has no members from {day}", "§54", day=day
+        )
     return await _remove(work, members, participant, day)
 
 
@@ -170,7 +184,15 @@ async def _effective_day(work: Work, notice: Notice, working_days: int, paragrap
     earliest = after_notice(await read_calendar(work), work.now, working_days)
     if notice.valid_from and notice.valid_from < earliest:
         message = f"With {working_days} working days' notice, the earliest day is {earliest}"
-        raise Refusal(Fault("notice_too_short", message, paragraph, "valid_from"))
+        raise Refusal(
+            Fault(
+                "notice_too_short",
+                message,
+                paragraph,
+                "valid_from",
+                figures={"count": working_days, "first_day": earliest},
+            )
+        )
     return notice.valid_from or earliest
 
 

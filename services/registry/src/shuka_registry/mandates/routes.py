@@ -1,7 +1,6 @@
 """Granting, listing, revoking and declining mandates."""
 
-from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from fastapi import Response
 from pydantic import Field
@@ -44,6 +43,11 @@ class NewMandate(Input):
     """The last such day. By default it holds until it is revoked."""
 
 
+class ListedMandate(Mandate):
+    moves: list[str]
+    """Of `act`, `decline` and `revoke`, those open to the caller."""
+
+
 class Ending(Input):
     reason: Text | None = None
 
@@ -68,7 +72,7 @@ async def grant_mandate(
             message = (
                 f"{body.delegate} has mandate {other.id} for some of these days: revoke it first"
             )
-            raise Conflict.because("mandate_overlaps", message)
+            raise Conflict.because("mandate_overlaps", message, valid_from=other.valid_from)
     granting = mandates.insert().values(
         principal=participant,
         delegate=delegate,
@@ -85,9 +89,20 @@ async def grant_mandate(
 
 
 @router.get("/mandates")
-async def list_mandates(caller: Undelegated, work: Reading, paging: Paged) -> Page[Mandate]:
+async def list_mandates(caller: Undelegated, work: Reading, paging: Paged) -> Page[ListedMandate]:
     """The mandates that the caller has granted or been given; for an overseer, everyone's."""
-    read = partial(as_of_now, work, await REGISTER.read(work))
+    register = await REGISTER.read(work)
+
+    def read(row: Any) -> ListedMandate:
+        mandate, is_delegate = as_of_now(work, register, row), row.delegate in caller.readers
+        may_end = mandate.is_open and work.may_write(caller)
+        allowed = {
+            "act": is_delegate and mandate.state == "active",
+            "decline": is_delegate and may_end,
+            "revoke": mandate.principal == caller.party and may_end,
+        }
+        return ListedMandate(**dict(mandate), moves=[move for move in allowed if allowed[move]])
+
     return await paging.query(work, STORED.where(_is_visible(caller)), [mandates.c.id], read)
 
 

@@ -1,12 +1,13 @@
 """An organisation manages its own people (§60, 67)."""
 
-from typing import Any
+from datetime import UTC, datetime
+from typing import Any, Literal
 
 from fastapi import Response
 from sqlalchemy import select
 
 from shuka_contracts.corrections import announce_correction
-from shuka_contracts.values import Input, Text
+from shuka_contracts.values import Input, Power, Text
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, NotFound
 from shuka_kit.http.access import REVOKES, Undelegated
@@ -18,6 +19,9 @@ from shuka_registry.mail.queue import drop_invitation, sends_mail
 from shuka_registry.organisations import (
     NO_STORE,
     Organisation,
+    administrators_of,
+    is_own,
+    require_another_administrator,
     require_may_admit,
     require_own,
     visible_to,
@@ -39,6 +43,16 @@ router = new_router("Users")
 
 class NewUser(Person, Organisation):
     pass
+
+
+State = Literal["invited", "lapsed", "active", "locked", "revoked"]
+
+
+class ListedUser(User):
+    state: State
+    """`lapsed` once an invitation has run out unused."""
+    moves: list[str]
+    """Of `unlock`, `set_powers`, `correct`, `invite_again` and `revoke`, the caller's."""
 
 
 class NewPowers(Input):
@@ -63,10 +77,24 @@ async def create_user(
 
 
 @router.get("/users")
-async def list_users(caller: Undelegated, work: Reading, paging: Paged) -> Page[User]:
+async def list_users(caller: Undelegated, work: Reading, paging: Paged) -> Page[ListedUser]:
     """An organisation's own people; for the market operator, everyone's."""
     visible = select(users).where(visible_to(caller, users))
-    return await paging.query(work, visible, [users.c.username], User.model_validate)
+    administrators = await administrators_of(work, caller)
+
+    def listed(row: Any) -> ListedUser:
+        state, is_last = _state(row), administrators == {(users.name, row.username)}
+        manages = is_own(caller, row) or not row.participant
+        allowed = {
+            "unlock": state == "locked",
+            **dict.fromkeys(("set_powers", "correct", "invite_again"), manages),
+            "revoke": not is_last,
+        }
+        is_open = work.may_write(caller) and state != "revoked"
+        moves = [move for move in allowed if is_open and allowed[move]]
+        return ListedUser(**dict(User.model_validate(row)), state=state, moves=moves)
+
+    return await paging.query(work, visible, [users.c.username], listed)
 
 
 @router.put("/users/{username}/powers", dependencies=REVOKES)
@@ -75,6 +103,8 @@ async def set_powers(
 ) -> User:
     """Change what a person may do. Their tokens end, since those name the earlier powers."""
     user = await _managed(work, caller, username)
+    if Power.ADMINISTER not in body.powers:
+        await require_another_administrator(work, caller, user, users, username)
     return User.model_validate(await end_tokens(work, user, powers=body.powers))
 
 
@@ -125,8 +155,20 @@ async def unlock_user(username: Username, caller: Undelegated, work: Writing) ->
 async def revoke_user(username: Username, caller: Undelegated, work: Writing) -> None:
     """Shut a person out for good, and end their tokens in every service. The record stays."""
     user = await _managed(work, caller, username, or_operator=True)
+    await require_another_administrator(work, caller, user, users, username)
     await end_tokens(work, user, revoked_at=work.now, invitation_hash=None, totp_secret=None)
     await drop_invitation(work, username)
+
+
+def _state(user: Any) -> State:
+    now = datetime.now(UTC)  # Locks and invitations keep wall time, even in a sandbox.
+    if user.revoked_at:
+        return "revoked"
+    if user.locked_until and user.locked_until > now:
+        return "locked"
+    if user.enrolled_at:
+        return "active"
+    return "lapsed" if (user.invitation_expires_at or now) < now else "invited"
 
 
 async def _managed(work: Work, caller: Caller, username: str, *, or_operator: bool = False) -> Any:

@@ -58,7 +58,9 @@ async def add_user(work: Work, person: Person, organisation: Organisation) -> An
     adding = insert(users).values(**row, **made, session=new_session())
     added = await work.first(adding.on_conflict_do_nothing().returning(users))
     if added is None:
-        raise Conflict.because("username_taken", f"There is already a user {person.username}")
+        raise Conflict.because(
+            "username_taken", f"There is already a user {person.username}", username=person.username
+        )
     return added
 
 

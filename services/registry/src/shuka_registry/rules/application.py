@@ -81,7 +81,13 @@ def document_faults(
 ) -> Iterator[Fault]:
     for kind, paragraph in required_documents(rulebook, form).items():
         if kind not in attached:
-            yield Fault("document_missing", f"Attach a document of kind {kind}", paragraph, kind)
+            yield Fault(
+                "document_missing",
+                f"Attach a document of kind {kind}",
+                paragraph,
+                kind,
+                figures={"kind": kind},
+            )
 
 
 def _has_no_choice(rulebook: Rulebook, form: Application) -> bool:
@@ -105,15 +111,33 @@ def _user_faults(form: Application, taken: Collection[str]) -> Iterator[Fault]:
         yield Fault("administrator_missing", message, "§60", "users")
     for username, count in Counter(user.username for user in form.users).items():
         if count > 1 or username in taken:
-            yield Fault("username_taken", f"There is already a user {username}", "§60", "users")
+            yield Fault(
+                "username_taken",
+                f"There is already a user {username}",
+                "§60",
+                "users",
+                figures={"username": username},
+            )
 
 
 def _point_faults(register: Register, form: Application, day: date) -> Iterator[Fault]:
     seen = set(register.points)
     for index, point in enumerate(form.points):
         if point.id in seen:
-            yield Fault("point_exists", f"Point {point.id} exists", "§213", f"points.{index}.id")
+            yield Fault(
+                "point_exists",
+                f"Point {point.id} exists",
+                "§213",
+                f"points.{index}.id",
+                figures={"point": point.id},
+            )
         if not register.participant(point.grid, day):
             message = f"{point.grid} is not a registered participant on {day}"
-            yield Fault("participant_unknown", message, "§213", f"points.{index}.grid")
+            yield Fault(
+                "participant_unknown",
+                message,
+                "§213",
+                f"points.{index}.grid",
+                figures={"participant": point.grid, "day": day},
+            )
         seen.add(point.id)

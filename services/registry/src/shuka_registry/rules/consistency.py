@@ -4,6 +4,7 @@ Only what a draft makes wrong is held against it, so an older flaw never blocks 
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import chain, islice
@@ -95,10 +96,18 @@ def _role_faults(rulebook: Rulebook, draft: Draft, role: Role) -> Iterator[Fault
         found = holders(register, day)
         if rules.exactly_one and len(found) > 1:
             message = f"{' and '.join(found)} would both be the {role} on {day}"
-            yield Fault("role_taken", message, "§2", "role")
+            yield Fault(
+                "role_taken",
+                message,
+                "§2",
+                "role",
+                figures={"parties": found, "role": role, "day": day},
+            )
         if rules.at_most and len(found) > rules.at_most:
             message = f"The register takes at most {rules.at_most:,} participants of role {role}"
-            yield Fault("role_full", message, field="role")
+            yield Fault(
+                "role_full", message, field="role", figures={"count": rules.at_most, "role": role}
+            )
         if not found and is_indispensable(rulebook, role) and day > first_held:
             yield vacancy(role, day, "successor")
 
@@ -114,7 +123,13 @@ def _card_faults(rulebook: Rulebook, draft: Draft, participant: str) -> Iterator
             yield from commissioning_faults(rulebook, entry)
             rivals = filter(None, (register.participant(each, day) for each in others))
             if entry.eic and any(rival.eic == entry.eic for rival in rivals):
-                yield Fault("eic_taken", f"{entry.eic} is another participant's code", "§60", "eic")
+                yield Fault(
+                    "eic_taken",
+                    f"{entry.eic} is another participant's code",
+                    "§60",
+                    "eic",
+                    figures={"eic": entry.eic},
+                )
 
     yield from _new_faults(draft, check, _days_of(draft, [participant, *others]))
 
@@ -134,7 +149,7 @@ def _point_faults(draft: Draft, cards: set[str]) -> Iterator[Fault]:
     def check(point: str, register: Register, day: date) -> Iterator[Fault]:
         if entry := register.point(point, day):
             for fault in point_faults(register, entry.model_copy(update={"valid_from": day}), ""):
-                yield Fault(fault.code, f"{point}: {fault.message}", fault.paragraph, fault.field)
+                yield replace(fault, message=f"{point}: {fault.message}")
 
     changed = draft.subjects(MeteringPointChanged)
     for point, timeline in sorted(draft.after.points.items()):

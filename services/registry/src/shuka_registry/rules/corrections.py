@@ -22,7 +22,7 @@ from shuka_registry.rules.succession import hand_over, set_last_day
 
 
 def no_entry(subject: str, day: date) -> NotFound:
-    return NotFound.because("entry_unknown", f"{subject} has no entry from {day}")
+    return NotFound.because("entry_unknown", f"{subject} has no entry from {day}", day=day)
 
 
 def correct_point(

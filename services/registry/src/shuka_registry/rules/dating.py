@@ -15,7 +15,9 @@ T = TypeVar("T")
 def backdating_faults(valid_from: date, earliest: date, field: str) -> Iterator[Fault]:
     if valid_from < earliest:
         message = f"It cannot take effect on {valid_from}; the earliest day is {earliest}"
-        yield Fault("backdated", message, field=field)
+        yield Fault(
+            "backdated", message, field=field, figures={"day": valid_from, "first_day": earliest}
+        )
 
 
 def first_untraded_day(rulebook: Rulebook, now: datetime) -> date:

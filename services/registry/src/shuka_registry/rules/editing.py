@@ -72,7 +72,9 @@ def move_point_entry(draft: Draft, entry: MeteringPointChanged, day: date) -> No
     for other in draft.after.points[entry.id].days:
         if first <= other <= last and other != entry.valid_from:
             message = f"Point {entry.id} has an entry from {other}: correct or withdraw that first"
-            raise Refusal(Fault("entry_in_the_way", message, field="valid_from"))
+            raise Refusal(
+                Fault("entry_in_the_way", message, field="valid_from", figures={"day": other})
+            )
     draft.put(entry, valid_from=day)
     draft.withdraw(entry)
 

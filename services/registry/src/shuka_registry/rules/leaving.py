@@ -35,16 +35,33 @@ class Obligations:
 def exit_faults(role: Role, owed: Obligations, today: date) -> Iterator[Fault]:
     """Why a participant may not leave at its own request."""
     if role in _MUST_STAY:
-        yield Fault("exit_not_open", f"A {role} cannot leave at its own request", "§73.1")
+        yield Fault(
+            "exit_not_open",
+            f"A {role} cannot leave at its own request",
+            "§73.1",
+            figures={"role": role},
+        )
     if owed.debts > 0:
-        yield Fault("debts_unpaid", f"{owed.debts} is still unpaid", "§74.2")
+        yield Fault(
+            "debts_unpaid", f"{owed.debts} is still unpaid", "§74.2", figures={"debts": owed.debts}
+        )
     if owed.held > 0:
-        yield Fault("purchases_open", f"{owed.held} is still held for purchases", "§74.1")
+        yield Fault(
+            "purchases_open",
+            f"{owed.held} is still held for purchases",
+            "§74.1",
+            figures={"held": owed.held},
+        )
     if owed.last_delivery and owed.last_delivery >= today:
-        yield Fault("contracts_running", f"Its contracts run until {owed.last_delivery}", "§74.1")
+        yield Fault(
+            "contracts_running",
+            f"Its contracts run until {owed.last_delivery}",
+            "§74.1",
+            figures={"last_day": owed.last_delivery},
+        )
     if owed.members:
         message = f"It still answers for {', '.join(owed.members)}: close the group first"
-        yield Fault("has_members", message, "§54, 74.1")
+        yield Fault("has_members", message, "§54, 74.1", figures={"member": owed.members})
 
 
 def closing_entries(

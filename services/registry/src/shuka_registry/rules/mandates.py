@@ -42,7 +42,12 @@ def party_faults(
             yield from unknown
         elif (last := last_day_in_market(register, party, today)) and last < valid_from:
             message = f"{party} is not in the market after {last}"
-            yield Fault("participant_left", message, field=field)
+            yield Fault(
+                "participant_left",
+                message,
+                field=field,
+                figures={"participant": party, "last_day": last},
+            )
 
 
 def term_faults(
@@ -53,6 +58,6 @@ def term_faults(
         yield Fault("power_not_delegable", message, field="powers")
     if valid_from < today:
         message = f"A mandate starts today, {today}, or later. The delegate reads earlier days too"
-        yield Fault("day_passed", message, field="valid_from")
+        yield Fault("day_passed", message, field="valid_from", figures={"first_day": today})
     if valid_to and valid_to < valid_from:
         yield Fault("dates_reversed", "It would end before it starts", field="valid_to")

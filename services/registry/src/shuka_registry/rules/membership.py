@@ -26,12 +26,26 @@ def entry_faults(
         if participant != entry.id and not other.withdrawn and day <= (other.valid_to or day)
     ]
     if rules.exactly_one and (rival := next((o for o in others if o.role == entry.role), None)):
-        yield Fault("role_taken", f"{rival.id} is already the {entry.role}", "§2", "role")
+        yield Fault(
+            "role_taken",
+            f"{rival.id} is already the {entry.role}",
+            "§2",
+            "role",
+            figures={"participant": rival.id, "role": entry.role},
+        )
     if rules.at_most and len({o.id for o in others if o.role == entry.role}) >= rules.at_most:
         message = f"The register takes at most {rules.at_most:,} participants of role {entry.role}"
-        yield Fault("role_full", message, field="role")
+        yield Fault(
+            "role_full", message, field="role", figures={"count": rules.at_most, "role": entry.role}
+        )
     if entry.eic and any(other.eic == entry.eic for other in others):
-        yield Fault("eic_taken", f"{entry.eic} is another participant's code", "§60", "eic")
+        yield Fault(
+            "eic_taken",
+            f"{entry.eic} is another participant's code",
+            "§60",
+            "eic",
+            figures={"eic": entry.eic},
+        )
     yield from commissioning_faults(rulebook, entry)
 
 
@@ -39,7 +53,13 @@ def commissioning_faults(rulebook: Rulebook, entry: ParticipantChanged) -> Itera
     rules = rulebook.roles[entry.role]
     if entry.commissioning and (rules.exactly_one or not rules.generates):
         message = f"A {entry.role} cannot be in commissioning"
-        yield Fault("commissioning_not_allowed", message, "§27", "commissioning")
+        yield Fault(
+            "commissioning_not_allowed",
+            message,
+            "§27",
+            "commissioning",
+            figures={"role": entry.role},
+        )
 
 
 def is_indispensable(rulebook: Rulebook, role: Role) -> bool:
@@ -49,7 +69,7 @@ def is_indispensable(rulebook: Rulebook, role: Role) -> bool:
 
 def vacancy(role: Role, day: date, field: str) -> Fault:
     message = f"The market would have no {role} on {day}, so this needs a successor"
-    return Fault("successor_needed", message, "§2", field)
+    return Fault("successor_needed", message, "§2", field, figures={"role": role, "day": day})
 
 
 def guaranteed_supplier(register: Register, day: date) -> str | None:
@@ -80,23 +100,37 @@ def group_faults(
     if brp == member.id:
         if not rules.may_be_brp:
             message = f"A {member.role} must be in another's group"
-            yield Fault("group_required", message, "§46-47", "brp")
+            yield Fault("group_required", message, "§46-47", "brp", figures={"role": member.role})
         return
     head = register.participant(brp, day)
     if head is None:
         message = f"{brp} is not a registered participant on {day}"
-        yield Fault("participant_unknown", message, "§50", "brp")
+        yield Fault(
+            "participant_unknown", message, "§50", "brp", figures={"participant": brp, "day": day}
+        )
         return
     if not member.commissioning:
         yield from _role_faults(rulebook, member.role, head.role, bool(change.regulator_consent))
     if head.valid_to and head.valid_to < (member.valid_to or date.max):
-        yield Fault("brp_leaving", f"{brp} leaves the market on {head.valid_to}", "§73", "brp")
+        yield Fault(
+            "brp_leaving",
+            f"{brp} leaves the market on {head.valid_to}",
+            "§73",
+            "brp",
+            figures={"brp": brp, "last_day": head.valid_to},
+        )
     # Changes already registered for later days must not make a group within a group either.
     if any(each != brp for _, each in onward(register.memberships[brp], day)):
-        yield Fault("not_a_brp", f"{brp} is itself in another's group", "§50", "brp")
+        yield Fault(
+            "not_a_brp", f"{brp} is itself in another's group", "§50", "brp", figures={"brp": brp}
+        )
     if members_from(register, member.id, day):
         yield Fault(
-            "has_members", f"{member.id} has a group of its own to close first", "§54", "brp"
+            "has_members",
+            f"{member.id} has a group of its own to close first",
+            "§54",
+            "brp",
+            figures={"participant": member.id},
         )
 
 
@@ -108,20 +142,42 @@ def membership_faults(
     head, said = register.participant(brp, day), f"On {day} {member.id} would be"
     if member.commissioning and brp != guaranteed_supplier(register, day):
         message = f"{said} in commissioning, outside the guaranteed supplier's group"
-        yield Fault("group_required", message, "§46", "brp")
+        yield Fault(
+            "group_required", message, "§46", "brp", figures={"member": member.id, "day": day}
+        )
     elif brp == member.id:
         if must_be_in_a_group(rulebook, member):
             message = f"{said} its own BRP, which a {member.role} cannot be"
-            yield Fault("membership_compulsory", message, "§46-47", "brp")
+            yield Fault(
+                "membership_compulsory",
+                message,
+                "§46-47",
+                "brp",
+                figures={"member": member.id, "day": day, "role": member.role},
+            )
     elif head is None:
         message = f"{said} in the group of {brp}, which is not in the market then"
-        yield Fault("participant_unknown", message, "§50", "brp")
+        yield Fault(
+            "participant_unknown",
+            message,
+            "§50",
+            "brp",
+            figures={"participant": brp, "day": day, "member": member.id},
+        )
     elif register.brp_of(brp, day) != brp:
         message = f"{said} in the group of {brp}, which is itself in another's"
-        yield Fault("not_a_brp", message, "§50", "brp")
+        yield Fault(
+            "not_a_brp",
+            message,
+            "§50",
+            "brp",
+            figures={"brp": brp, "member": member.id, "day": day},
+        )
     elif not member.commissioning:
         for fault in _role_faults(rulebook, member.role, head.role, has_consent=True):
-            yield replace(fault, message=f"{said} in the group of {brp}. {fault.message}")
+            message = f"{said} in the group of {brp}. {fault.message}"
+            figures = {**fault.figures, "member": member.id, "brp": brp, "day": day}
+            yield replace(fault, message=message, figures=figures)
 
 
 def consent_faults(
@@ -138,9 +194,21 @@ def _role_faults(rulebook: Rulebook, role: Role, head: Role, has_consent: bool) 
     if head in rulebook.roles[role].may_join_with_consent:
         if not has_consent:
             message = f"A {role} joins the {head}'s group only with the regulator's consent"
-            yield Fault("regulator_consent_needed", message, "§46.1", "regulator_consent")
+            yield Fault(
+                "regulator_consent_needed",
+                message,
+                "§46.1",
+                "regulator_consent",
+                figures={"role": role, "brp_role": head},
+            )
     elif head not in rulebook.roles[role].may_join:
-        yield Fault("group_not_allowed", f"A {role} may not join a {head}", "§46", "brp")
+        yield Fault(
+            "group_not_allowed",
+            f"A {role} may not join a {head}",
+            "§46",
+            "brp",
+            figures={"role": role, "brp_role": head},
+        )
 
 
 def members_from(register: Register, brp: str, day: date) -> list[str]:
@@ -164,4 +232,4 @@ def release_faults(
     entries = (register.participants[each.member].nearest(each.valid_from) for each in changes)
     for member in sorted({each.id for each in entries if must_be_in_a_group(rulebook, each)}):
         message = f"{member} cannot be its own BRP, so another group must take it in first"
-        yield Fault("membership_compulsory", message, "§46, 54")
+        yield Fault("membership_compulsory", message, "§46, 54", figures={"member": member})

@@ -12,7 +12,13 @@ def point_faults(register: Register, point: MeteringPointChanged, place: str) ->
     for field, party in (("from_party", point.from_party), ("to_party", point.to_party)):
         if party and not register.participant(party, point.valid_from):
             message = f"{party} is not a registered participant on {point.valid_from}"
-            yield Fault("participant_unknown", message, "§213", place + field)
+            yield Fault(
+                "participant_unknown",
+                message,
+                "§213",
+                place + field,
+                figures={"participant": party, "day": point.valid_from, "point": point.id},
+            )
     if point.from_party == point.to_party:
         message = f"Point {point.id} must lie between two different parties"
         yield Fault("not_a_boundary", message, "§213", place + "to_party")

@@ -15,7 +15,13 @@ def qualification_faults(
 ) -> Iterator[Fault]:
     if last_year_wh <= THRESHOLD_WH:
         message = f"Last year's consumption must be above {THRESHOLD_WH // WH_PER_KWH:,} kWh"
-        yield Fault("consumption_too_low", message, "§43.2", "consumption.last_year")
+        yield Fault(
+            "consumption_too_low",
+            message,
+            "§43.2",
+            "consumption.last_year",
+            figures={"quantity": THRESHOLD_WH // WH_PER_KWH},
+        )
     if not on_grid:
         message = "The consumer must be connected to the transmission or the distribution grid"
         yield Fault("not_on_grid", message, "§43.2", "points")

@@ -42,7 +42,13 @@ def registration_faults(
     rulebook: Rulebook, register: Register, new: Registration, today: date
 ) -> Iterator[Fault]:
     if new.id in register.participants:
-        yield Fault("participant_exists", f"{new.id} is already registered", "§60", "id")
+        yield Fault(
+            "participant_exists",
+            f"{new.id} is already registered",
+            "§60",
+            "id",
+            figures={"participant": new.id},
+        )
     if re.sub(r"[\W_]", "", new.id.casefold()) in _RESERVED:
         yield Fault("id_reserved", f"{new.id} is not a name for a participant", "§60", "id")
     if new.role not in rulebook.roles:

@@ -49,14 +49,24 @@ def set_last_day(
     _close(draft, participant, last_day)
 
 
+def may_have_successor(rulebook: Rulebook, role: Role) -> bool:
+    return is_indispensable(rulebook, role) or role in GRIDS
+
+
 def hand_over(
     rulebook: Rulebook, draft: Draft, participant: str, role: Role, successor: str, day: date
 ) -> None:
     """From a day the successor has the role, the members and, of a grid, the points."""
     after = draft.after
-    if not (is_indispensable(rulebook, role) or role in GRIDS):
+    if not may_have_successor(rulebook, role):
         raise Refusal(
-            Fault("successor_not_needed", f"A {role} has no successor", None, "successor")
+            Fault(
+                "successor_not_needed",
+                f"A {role} has no successor",
+                None,
+                "successor",
+                figures={"role": role},
+            )
         )
     if successor == participant or successor not in after.participants:
         message = f"{successor} is not another registered participant"
