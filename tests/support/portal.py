@@ -22,7 +22,7 @@ async def enrolled(market, who, powers=tuple(Power)):
     is_authority = who in [*Actor]
     admitting = market.operator if is_authority else await market.party(who)
     holder = {"actor": who} if is_authority else {"participant": who}
-    username = f"{who.lower()}.{len(powers)}"
+    username = f"{who.lower()}.{len(powers)}".replace("_", "-")
     person = {"username": username, "name": "Desk", "powers": powers, **holder}
     invited = await admitting.call("POST", "/registry/v1/users", person)
     return Guest(username, PASSWORD, (await enrol(market, invited)).totp, who)

@@ -16,6 +16,10 @@ def shown_secret(page):
     return re.search(r"<code>(.+?)</code>", page.reply.text)[1]
 
 
+def buttons(page):
+    return [label for label, *_ in page.forms]
+
+
 async def enrol(visitor, username, **more):
     mistyped = await visitor.press("Continue", new_password=PASSWORD, repeated="x", **more)
     assert "The two passwords differ." in mistyped.text
@@ -54,10 +58,25 @@ async def test_the_first_operator_registers_an_applicant_who_then_signs_in(marke
 
     returning = Visitor(portal)
     await returning.open("/join")
-    await returning.do("Open", key=shown_secret(page))
-    assert "A document is missing." in (await returning.press("Submit")).text
-    for kind in ("registration_certificate", "accession", "licence"):
-        await returning.do("Attach", kind=kind, files={"file": ("scan.html", b"<script></script>")})
+    key = shown_secret(page)
+    for slip in ("wind", key[:-1]):
+        assert "This application key is unknown" in (await returning.press("Open", key=slip)).text
+    page = await returning.do("Open", key=key)
+    assert page.tables["needed"][1] == ["Registration certificate", "Missing"]
+    assert "Submit" not in buttons(page)
+    for _ in range(3):  # The form starts with the next kind that is missing.
+        page = await returning.do("Attach", files={"file": ("scan.html", b"<script></script>")})
+    assert {row[1] for row in page.tables["needed"][1:]} == {"Attached"}
+    assert "phone" not in {name for _, _, values in page.forms for name in values}
+    await returning.do("Submit")
+    await operator.open("/approvals")
+    await operator.follow("/cases/")
+    await operator.do("Return for correction", note="Nobody answers the phone")
+    page = await returning.open("/join/application")
+    assert re.search(
+        "State Returned Deadline 13 Mar 2027.* Note Nobody answers the phone", page.text
+    )
+    await returning.follow("/join/application/particulars")
     await returning.do("Save", phone="+374 10 111111")
     await returning.do("Submit")
 
@@ -74,6 +93,7 @@ async def test_the_first_operator_registers_an_applicant_who_then_signs_in(marke
 
     await returning.open("/join/application")
     invitation = shown_secret(await returning.do("Collect the invitations"))
+    assert "Collect the invitations" not in buttons(await returning.open("/join/application"))
     await returning.open("/enrol")
     assert NAME in (await enrol(returning, "wind", invitation=invitation)).text
 
@@ -93,6 +113,10 @@ async def test_the_first_operator_registers_an_applicant_who_then_signs_in(marke
         "Trading",
         "Invited",
     ]
+    # It has no credential, and the night desk cannot administer.
+    page = await returning.press("Set the powers", powers="trade")
+    assert page.status == 409 and "Nobody would be left to administer." in page.text
+    assert buttons(page).count("Revoke") == 1
     await returning.open("/participants/card")
     await returning.do("Send", member="HYDRO")
     assert (await returning.open("/cases")).tables["requests"][1][0] == "Entry to a group"

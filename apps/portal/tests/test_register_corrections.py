@@ -22,11 +22,19 @@ async def test_the_operator_corrects_points_and_participants(market, signed_in):
     assert "P-NORTH" not in str((await operator.do("Annul", why)).tables["points"])
     again = {"id": "P-NORTH", "from_party": "GRID", "to_party": "NORTH", "valid_from": str(EVE)}
     assert "P-NORTH" in str((await operator.do("Add", why | again)).tables["points"])
+    page = await operator.press("Add", why | again, from_party="NORTH", to_party="GRID")
+    assert "The point P-NORTH is in the register already." in page.text
+    await operator.open("/points/P-NORTH")
+    page = await operator.do("End the point", why, valid_to="2027-05-31")
+    assert page.tables["entries"][-1][1:5] == ["GRID", "NORTH", "–", "31 May 2027"]
 
     await operator.open("/participants/card", participant="BALANCE")
-    page = await operator.press("End the participation", why, ends_on="2027-04-01")
-    assert "The market would have no balancing_plant on 2027-04-01" in page.text
-    await operator.do("End the participation", successor="HYDRO")
+    page = await operator.do("Continue", why, ends_on="2027-04-01")
+    assert "will trade for no day after 31 Mar 2027" in page.text and "P-BALANCE" in page.text
+    page = await operator.press("End the participation")
+    assert "Nobody would have the role “Balancing plant” on 1 Apr 2027." in page.text
+    await operator.do("Continue", successor="HYDRO")
+    await operator.do("End the participation")
     await operator.follow("/participants/entries")
     assert (
         "30 Apr 2027"
@@ -66,6 +74,7 @@ async def test_saving_an_application_keeps_what_its_form_does_not_show(market, p
     await visitor.open("/join")
     await visitor.do("Open", key=draft["key"])
 
+    await visitor.follow("/join/application/particulars")
     await visitor.do("Save", phone="+374 10 111111")
 
     assert (await reread(applicant, draft))["data"] == draft["data"] | {"phone": "+374 10 111111"}

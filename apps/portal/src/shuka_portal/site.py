@@ -270,7 +270,7 @@ SECTIONS = [
         ],
         unlisted=[access.sign_in, access.enrol, access.first_user, clock.clock, papers.papers],
     ),
-    Section(_("Membership"), None, [joining.join, joining.application]),
+    Section(_("Membership"), None, [joining.join, joining.application], unlisted=[joining.edit]),
 ]
 
 PAGES = sorted(

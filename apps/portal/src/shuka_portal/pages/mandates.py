@@ -8,7 +8,7 @@ from shuka_contracts.values import Actor, Power
 from shuka_portal import acting
 from shuka_portal.api import REGISTRY, Record
 from shuka_portal.language import _
-from shuka_portal.pages.common import acts_for_itself, participants
+from shuka_portal.pages.common import acts_for_itself, has_auction, participants
 from shuka_portal.serving import page, redirect
 from shuka_portal.ui.blocks import Blocks
 from shuka_portal.ui.forms import Form
@@ -19,7 +19,6 @@ from shuka_portal.visit import Visit
 
 _MANDATES = f"{REGISTRY}/mandates"
 _TERMS = "powers valid_from last_day=valid_to state reason"
-_OPEN = ("not_started", "active")
 
 
 def _has_mandates(visit: Visit) -> bool:
@@ -58,6 +57,11 @@ async def mandates(visit: Visit) -> Blocks:
         hint=_(
             "The delegate reads all your data, past days too. What it does by the powers that "
             "you tick binds you. Only Trading shows it your bids' prices before bidding closes."
+        )
+        if has_auction(visit)
+        else _(
+            "The delegate reads all your data, past days too. What it does by the powers that "
+            "you tick binds you."
         ),
         initial={"valid_from": str(visit.today)},
     )
@@ -70,8 +74,8 @@ def _shown(mandate: Record) -> Record:
 
 
 def _as_delegate(mandate: Record) -> Iterator[Form]:
-    if mandate["state"] == "active":
-        principal = mandate["principal"]
+    principal = mandate["principal"]
+    if "act" in mandate["moves"]:
         yield Form(
             _("Act for {principal}", principal=principal),
             f"{REGISTRY}/token",
@@ -79,13 +83,20 @@ def _as_delegate(mandate: Record) -> Iterator[Form]:
             sender=_start,
             then=lambda _reply: redirect("/"),
         )
-    if mandate["state"] in _OPEN:
-        yield Form(_("Decline"), f"{_MANDATES}/{mandate['id']}/refusal", "reason?", grave=True)
+    if "decline" in mandate["moves"]:
+        hint = _("You cannot act for {principal} again without a new mandate.", principal=principal)
+        path = f"{_MANDATES}/{mandate['id']}/refusal"
+        yield Form(_("Decline"), path, "reason?", hint=hint, grave=True)
 
 
 def _as_principal(mandate: Record) -> Iterator[Form]:
-    if mandate["state"] in _OPEN:
-        yield Form(_("Revoke"), f"{_MANDATES}/{mandate['id']}/revocation", "reason?", grave=True)
+    if "revoke" in mandate["moves"]:
+        hint = _(
+            "{delegate} at once stops reading your data and acting for you. What it did stands.",
+            delegate=mandate["delegate"],
+        )
+        path = f"{_MANDATES}/{mandate['id']}/revocation"
+        yield Form(_("Revoke"), path, "reason?", hint=hint, grave=True)
 
 
 async def _start(visit: Visit, form: Form, values: Record) -> None:

@@ -8,7 +8,6 @@ HEADLINES = {
     ),
     "page_absent": _("There is no such page:"),
     "invitation_invalid": _("This invitation cannot be used."),
-    "key_invalid": _("This application key cannot be used."),
     "forbidden": _("You have no right to this."),
     "mandate_ended": _("The mandate has ended, so nothing was done. You no longer act for:"),
     "same_person": _("This needs a second person."),
@@ -29,6 +28,4 @@ HEADLINES = {
     "range_reversed": _("The last day is before the first."),
     "range_too_long": _("Ask for fewer days."),
     "backdating": _("Nothing is stored yet. Tick the box to change these traded days:"),
-    "document_missing": _("A document is missing."),
-    "username_taken": _("That username is taken."),
 }

@@ -9,6 +9,7 @@ STATES = {
         "acknowledged": _("Acknowledged"),
         "agreed": _("Agreed"),
         "answered": _("Answered"),
+        "attached": _("Attached"),
         "approved": _("Approved"),
         "confirmed": _("Confirmed"),
         "corrected": _("Corrected"),
@@ -84,6 +85,7 @@ STATES = {
         "annulled": _("Annulled"),
     },
     "plain": {
+        "missing": _("Missing"),
         "not_sent": _("Not sent"),
         "not_started": _("Not yet in force"),
         "not_open": _("Not yet open"),
