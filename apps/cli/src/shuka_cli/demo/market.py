@@ -1,11 +1,11 @@
 """Writing the invented market as a market folder. The same seed gives the same day."""
 
 import random
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from shuka_clearing.rules.auction import clear
 from shuka_cli.book import COLUMNS, read_book
@@ -25,26 +25,49 @@ from shuka_formats.writing import write_csv
 DAY = date(2027, 3, 10)
 _CAP, _LOWEST_TARIFF = "60.00", "6.50"
 _CARD = "tax_number,address,bank_account"
-_HOURS = range(24)
-_WH_PER_MWH = 10**6
+HOURS = range(24)
+WH_PER_MWH = 10**6
 
-Rows = Iterator[tuple[object, ...]]
+Rows = Iterable[tuple[object, ...]]
+Files = dict[str, tuple[str, Rows]]
+"""The header and the rows of each table."""
+Injections = list[dict[str, int]]
+"""For each hour, what each party gives to the grid, in Wh."""
 
 
 def write_market(path: Path) -> None:
+    sold = net_sales(CONTRACTS)
+    bids = [row for party in PARTIES for row in bid(party, DAY, sold[party.id])]
+    readings = (
+        (DAY, point, hour + 1, kwh(flow))
+        for hour, injected in enumerate(strayed(planned(bids, sold), random.Random(2019)))
+        for point, flow in flows(injected).items()
+    )
+    write_files(path, market_files(PARTIES, [DAY], bids, readings))
+
+
+def write_files(path: Path, files: Files) -> None:
     path.mkdir(parents=True, exist_ok=True)
     (path / "market.toml").write_text(
         f'rulebook = "{AM_2019.name}"\n'
         f'price_cap = "{_CAP}"\n'
         f'lowest_regulated_tariff = "{_LOWEST_TARIFF}"\n'
     )
+    for name, (header, rows) in files.items():
+        write_csv(path / f"{name}.csv", header.split(","), rows)
+
+
+def market_files(
+    parties: Sequence[Party], days: Sequence[date], bids: Rows, readings: Rows
+) -> Files:
     year = f"{DAY.year}-01-01", f"{DAY.year}-12-31"
-    files = {
+    hours = [(day, hour) for day in days for hour in HOURS]
+    return {
         "participants": (
             f"id,name,role,brp,technology,{_CARD}",
             (
                 (p.id, p.name, p.role, p.brp, TECHNOLOGIES.get(p.id), *_card(number))
-                for number, p in enumerate(PARTIES, 3)
+                for number, p in enumerate(parties, 3)
             ),
         ),
         "operators": (
@@ -57,22 +80,19 @@ def write_market(path: Path) -> None:
         "points": ("id,from,to", _points()),
         "guarantees": (
             "participant,amount,valid_from,valid_to",
-            ((p.id, f"{p.guarantee}.00", *year) for p in PARTIES if p.guarantee),
+            ((p.id, f"{p.guarantee}.00", *year) for p in parties if p.guarantee),
         ),
         "contracts": (
             "day,seller,buyer,period,quantity",
-            ((DAY, s, b, hour + 1, mw * 1000) for s, b, mw in CONTRACTS for hour in _HOURS),
+            ((day, s, b, hour + 1, mw * 1000) for s, b, mw in CONTRACTS for day, hour in hours),
         ),
-        "bids": (f"day,{','.join(COLUMNS)}", (row for party in PARTIES for row in _bid(party))),
+        "bids": (f"day,{','.join(COLUMNS)}", bids),
         "balancing_prices": (
             "day,period,price",
-            ((DAY, hour + 1, f"{18 + 30 * homes(hour):.2f}") for hour in _HOURS),
+            ((day, hour + 1, f"{18 + 30 * homes(hour):.2f}") for day, hour in hours),
         ),
-        # Last, because what parties do follows from what the bids above will win.
-        "readings": ("day,point,period,quantity", _readings(path / "bids.csv")),
+        "readings": ("day,point,period,quantity", readings),
     }
-    for name, (header, rows) in files.items():
-        write_csv(path / f"{name}.csv", header.split(","), rows)
 
 
 def _card(number: int) -> tuple[str, str, str]:
@@ -85,36 +105,46 @@ def _points() -> Rows:
             yield f"P-{party.id}", *((party.id, GRID) if party.offers else (GRID, party.id))
 
 
-def _contracted_mw(party: Party) -> int:
-    """Net sales by contract."""
-    return sum(mw * ((s == party.id) - (b == party.id)) for s, b, mw in CONTRACTS)
+def net_sales(contracts: Sequence[tuple[str, str, int]]) -> dict[str, int]:
+    """Of each party, in MW."""
+    return {p.id: sum(mw * ((s == p.id) - (b == p.id)) for s, b, mw in contracts) for p in PARTIES}
 
 
-def _bid(party: Party) -> Rows:
-    for hour in _HOURS:
+def bid(party: Party, day: date, sold_mw: int) -> Iterator[tuple[object, ...]]:
+    """A buyer bids for the load that it has not bought ahead."""
+    for hour in HOURS:
         for size, price in party.offers:
             if quantity := round(size * party.shape(hour) * 1000):
-                yield DAY, party.id, "sell", hour + 1, price, quantity
+                yield day, party.id, "sell", hour + 1, price, quantity
         if party.load:
-            quantity = round((party.load * party.shape(hour) + _contracted_mw(party)) * 1000)
-            yield DAY, party.id, "buy", hour + 1, party.pays_up_to, quantity
+            quantity = round((party.load * party.shape(hour) + sold_mw) * 1000)
+            yield day, party.id, "buy", hour + 1, party.pays_up_to, quantity
 
 
-def _readings(bids: Path) -> Rows:
-    book, ids = read_book(bids, Decimal(_CAP))
-    chance = random.Random(2019)
+def planned(bids: Rows, sold_mw: Mapping[str, int]) -> Injections:
+    """What a day's bids will win, with what was sold ahead."""
+    with TemporaryDirectory(prefix="shuka-") as scratch:
+        write_csv(file := Path(scratch, "bids.csv"), ("day", *COLUMNS), bids)
+        book, ids = read_book(file, Decimal(_CAP))
+    hours: Injections = []
     for period in clear(book).periods:
-        awarded: defaultdict[str, int] = defaultdict(int)
-        for awards in (period.sellers, period.buyers):
-            awarded.update({ids[rank]: quantity for rank, quantity, _ in awards.rows()})
-        injected = {}
-        for party in PARTIES:
-            direction = 1 if party.offers else -1
-            planned = direction * awarded[party.id] + _contracted_mw(party) * _WH_PER_MWH
-            injected[party.id] = round(planned * chance.gauss(1, party.error))
-        # The balancing plant makes up the rest, so that the grid's offtake is its losses.
-        injected[BALANCING_PLANT] -= sum(injected.values())
-        for party in PARTIES:
-            if party.id != GRID:
-                direction = 1 if party.offers else -1
-                yield DAY, f"P-{party.id}", period.period, kwh(direction * injected[party.id])
+        hours.append({party: mw * WH_PER_MWH for party, mw in sold_mw.items()})
+        for direction, awards in ((1, period.sellers), (-1, period.buyers)):
+            for rank, quantity, _ in awards.rows():
+                hours[-1][ids[rank]] += direction * quantity
+    return hours
+
+
+def strayed(plan: Injections, chance: random.Random) -> Injections:
+    """What the parties do. The balancing plant makes up the sum of their errors."""
+    hours: Injections = []
+    for hour in plan:
+        hours.append({p.id: round(hour[p.id] * chance.gauss(1, p.error)) for p in PARTIES})
+        hours[-1][BALANCING_PLANT] -= sum(hours[-1].values()) - sum(hour.values())
+    return hours
+
+
+def flows(injected: Mapping[str, int]) -> dict[str, int]:
+    """Through each party's point. The grid has none, so its offtake is its losses."""
+    metered = (party for party in PARTIES if party.id != GRID)
+    return {f"P-{p.id}": injected[p.id] * (1 if p.offers else -1) for p in metered}

@@ -102,6 +102,7 @@ PARTIES = (
 
 TECHNOLOGIES = {
     "NUCLEAR": "nuclear",
+    "GEYSER": "geothermal",
     **dict.fromkeys(("CASCADE", "RIVER"), "hydro"),
     **dict.fromkeys(("CCGT", BALANCING_PLANT), "thermal"),
     **dict.fromkeys(("SOLAR", "SUNROOF"), "solar"),

@@ -1,5 +1,6 @@
 """Playing a folder through a sandbox's HTTP APIs, each party acting at its hour."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from itertools import groupby
 
@@ -19,19 +20,24 @@ def start_of(folder: Folder) -> datetime:
     return rulebook.at(min([first, *map(rulebook.day_of, early)]))
 
 
-async def act_out(play: Play) -> None:
-    """Returns with the refusals filled in; the services hold every other result."""
+async def act_out(play: Play, also: Iterable[Act] = (), until: datetime | None = None) -> None:
+    """Returns with the refusals filled in; the services hold every other result.
+
+    `also` are acts that no file holds. With `until`, the clock stops there and the rest is left.
+    """
     folder, sandbox, now = play.folder, play.market.sandbox, start_of(play.folder)
     start = now
-    every = [*_acts(folder), *(extra_acts(folder) if folder.as_traded else ())]
+    every = [*_acts(folder), *(extra_acts(folder) if folder.as_traded else ()), *also]
     every.sort(key=lambda act: (act.at is not None, act.at or start))
     for at, together in groupby(every, lambda act: act.at):
+        if at and until and at > until:
+            break
         if at and at > now:
             await sandbox.advance(now := at)
         await _do_all(play, list(together))
     rulebook = folder.rulebook
     over = folder.days[-1] + ONE_DAY if rulebook.day_ahead else first_day(folder.months[-1], 1)
-    await sandbox.advance(max(now, rulebook.at(over, READINGS_ARRIVE)))
+    await sandbox.advance(until or max(now, rulebook.at(over, READINGS_ARRIVE)))
 
 
 async def _do_all(play: Play, acts: list[Act]) -> None:

@@ -1,6 +1,6 @@
 """Fetching a played folder's results from the services, and writing them out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -39,13 +39,19 @@ async def run_folder(folder: Folder, progress: Callable[[str], None]) -> Results
 
 
 async def play(market: Market, folder: Folder, progress: Callable[[str], None]) -> Results:
-    played, operator = Play(market, folder, progress), market.operator
+    played = Play(market, folder, progress)
     await act_out(played)
+    return await fetch_results(played, folder.days)
+
+
+async def fetch_results(played: Play, days: Sequence[date]) -> Results:
+    """Of these days, and of all the folder's months."""
+    folder, operator = played.folder, played.market.operator
     for service in services.NAMES:
         async for event in operator.items(f"/{service}/v1/parked-events"):
             raise BadInput(f"{service} could not handle a {event['topic']}: {event['reason']}")
     results = played.results
-    for day in folder.days if folder.rulebook.day_ahead else ():
+    for day in days if folder.rulebook.day_ahead else ():
         await _fetch_auction(played, day)
         await fetch_imbalances(operator, results, day)
     for month in folder.months:
