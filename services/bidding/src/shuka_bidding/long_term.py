@@ -1,12 +1,13 @@
 """Long-term contracts. They name a plant's buyer; the quantity is whatever is metered (§104)."""
 
 from datetime import date, datetime
+from typing import Literal
 from uuid import UUID, uuid4
 
 from pydantic import Field
 from sqlalchemy import ColumnElement, func, select
 
-from shuka_bidding.gates import CONTRACTS_GATE, read_gates
+from shuka_bidding.gates import CONTRACTS_GATE, closed_days, read_gates
 from shuka_bidding.rules.contract_shape import closing_faults
 from shuka_bidding.rules.long_term import party_faults
 from shuka_bidding.tables import days
@@ -17,7 +18,7 @@ from shuka_contracts.events.bidding import LongTermContracted
 from shuka_contracts.notes import Reason
 from shuka_contracts.reference import read_terms
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
-from shuka_contracts.values import Day, Id, Input, Text
+from shuka_contracts.values import Actor, Day, Id, Input, Text
 from shuka_kit.faults import Conflict, Fault, NotFound, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
@@ -39,6 +40,12 @@ class NewLongTermContract(Input):
 class LongTermContract(NewLongTermContract):
     id: UUID
     recorded_at: datetime
+
+
+class ListedLongTermContract(LongTermContract):
+    state: Literal["registered", "ended", "withdrawn"]
+    moves: list[str]
+    """What the caller may do to it now: `correct`, `end` or `withdraw`."""
 
 
 class LongTermCorrection(Reason):
@@ -73,7 +80,8 @@ async def end_long_term_contract(
     faults = await _closing_faults(work, body.last_day + ONE_DAY)
     if not row.first_day - ONE_DAY <= body.last_day <= (row.last_day or date.max):
         message = f"{body.last_day} is outside the contract's term"
-        faults.append(Fault("outside_term", message, "§104", "last_day"))
+        term = row.model_dump(include={"first_day", "last_day"}, exclude_none=True)
+        faults.append(Fault("outside_term", message, "§104", "last_day", figures=term))
     refuse(faults)
     await work.execute(contracts.update().where(contracts.c.id == id), dict(body))
     return row.model_copy(update=dict(body))
@@ -111,7 +119,7 @@ async def withdraw_long_term_contract(
 @router.get("/long-term-contracts")
 async def list_long_term_contracts(
     caller: SignedIn, work: Reading, paging: Paged, day: Day | None = None
-) -> Page[LongTermContract]:
+) -> Page[ListedLongTermContract]:
     """The caller's contracts, or those in force on a day. An authority sees everyone's."""
     found = select(contracts)
     if caller.party:
@@ -121,7 +129,21 @@ async def list_long_term_contracts(
     if day:
         found = found.where(_in_force(day, day))
     order = [contracts.c.seller, contracts.c.first_day, contracts.c.id]
-    return await paging.query(work, found, order, LongTermContract.model_validate)
+    page = await paging.query(work, found, order, LongTermContract.model_validate)
+    closed = await closed_days(work, [each.last_day for each in page.items if each.last_day])
+    decides = caller.role == Actor.MARKET_OPERATOR and work.may_write(caller)
+    today = work.use(Rulebook).day_of(work.now)
+
+    def listed(each: LongTermContract) -> ListedLongTermContract:
+        stands, is_over = not _is_undone(each), (each.last_day or today) < today
+        moves = {"correct": True, "end": stands and each.last_day not in closed, "withdraw": stands}
+        return ListedLongTermContract(
+            **dict(each),
+            state="withdrawn" if not stands else "ended" if is_over else "registered",
+            moves=[name for name in moves if decides and moves[name]],
+        )
+
+    return Page(items=[*map(listed, page.items)], next=page.next)
 
 
 async def announce(work: Work, day: date) -> int:
@@ -146,7 +168,7 @@ async def _term_faults(work: Work, new: LongTermContract) -> list[Fault]:
         faults.append(Fault("dates_reversed", "It would end before it starts", "§104", "last_day"))
     others = select(contracts).where(contracts.c.seller == new.seller, contracts.c.id != new.id)
     return faults + [
-        Fault("contract_overlaps", f"{new.seller} is bound by {other.reference}", "§106")
+        Fault("contract_overlaps", f"{new.seller} is bound by {other.reference}", "§106", figures={"seller": new.seller, "reference": other.reference})
         for other in await work.rows(others.where(_in_force(new.first_day, new.last_day)))
     ]
 

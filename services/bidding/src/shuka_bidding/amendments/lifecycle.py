@@ -116,7 +116,8 @@ async def withdraw(
         raise Conflict(Fault("trading_closed", message, "§125", "first_day"))
     if first_day > trade.days[-1]:
         message = f"Its last day is {trade.days[-1]}"
-        refuse([Fault("outside_term", message, trade.paragraph, "first_day")])
+        term = {"first_day": trade.days[0], "last_day": trade.days[-1]}
+        refuse([Fault("outside_term", message, trade.paragraph, "first_day", figures=term)])
     emptied = {day: [0] * len(each) for day, each in trade.quantities.items() if day >= first_day}
     return await amend(work, caller, trade, emptied, reason)
 

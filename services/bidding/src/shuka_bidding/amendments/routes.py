@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated, Any, Literal
 from uuid import UUID
@@ -9,6 +10,8 @@ from sqlalchemy.dialects.postgresql import JSONB, aggregate_order_by
 
 from shuka_bidding.amendments import lifecycle
 from shuka_bidding.amendments.trades import BorderSchedule, Contract, Trade
+from shuka_bidding.gates import suspension_faults
+from shuka_bidding.rules.amendments import ChangedDay
 from shuka_bidding.rules.contract_shape import Delivery, read_deliveries
 from shuka_bidding.tables import amended_days, amendments
 from shuka_contracts.access import require
@@ -61,6 +64,10 @@ class Amendment(Model):
     proposed_by: str
     """A participant or an authority."""
     days: list[AmendedDay]
+    due_at: datetime | None = None
+    """When a proposal lapses."""
+    moves: list[str] = Field(default_factory=list)
+    """What the caller may do to it now."""
 
 
 async def _contract(
@@ -157,11 +164,29 @@ async def _amend(work: Work, caller: Caller, trade: Trade, body: NewQuantities) 
 async def _list(work: Work, caller: Caller, trade: Trade, paging: Paging) -> Page[Amendment]:
     require(caller, trade.parties, AUTHORITIES)
     found = _with_days(amendments.c.trade == trade.row.id)
-    return await paging.query(work, found, [amendments.c.number], Amendment.model_validate)
+    page = await paging.query(work, found, [amendments.c.number], Amendment.model_validate)
+    return Page(items=await _with_moves(work, page.items), next=page.next)
 
 
 async def _read(work: Work, amendment: UUID) -> Amendment:
-    return Amendment.model_validate(await work.first(_with_days(amendments.c.id == amendment)))
+    row = await work.first(_with_days(amendments.c.id == amendment))
+    return (await _with_moves(work, [Amendment.model_validate(row)]))[0]
+
+
+async def _with_moves(work: Work, listed: Sequence[Amendment]) -> list[Amendment]:
+    """A trade has one proposal at most, and the others have no moves."""
+    return [await _proposal(work, each) if each.state == "proposed" else each for each in listed]
+
+
+async def _proposal(work: Work, amendment: Amendment) -> Amendment:
+    case = await lifecycle.AMENDMENT.find(work, str(amendment.id))
+    if case is None or work.caller is None:
+        return amendment
+    moves = [each.name for each in lifecycle.AMENDMENT.open_moves(work, case, work.caller)]
+    rises = any(ChangedDay(each.day, each.before, each.after).rises for each in amendment.days)
+    if "accept" in moves and rises and await suspension_faults(work):
+        moves.remove("accept")
+    return amendment.model_copy(update={"moves": moves, "due_at": case.due_at})
 
 
 def _with_days(which: ColumnElement[bool]) -> Select[Any]:

@@ -19,6 +19,7 @@ from shuka_bidding.rules.amendments import ChangedDay, Quantities, excess_faults
 from shuka_contracts.events.bidding import ContractAmended
 from shuka_contracts.reference import read_terms
 from shuka_contracts.values import Actor, Segment
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Fault, NotFound
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
@@ -75,6 +76,9 @@ class Trade(ABC):
     @property
     def proposers(self) -> list[str]:
         return self.parties
+
+    def may_be_amended_by(self, caller: Caller) -> bool:
+        return self.is_agreed and (caller.party in self.proposers or caller.role == self.authority)
 
     @abstractmethod
     def approver(self, proposer: str, changes: Sequence[ChangedDay]) -> str | None:
@@ -134,7 +138,8 @@ class Contract(Trade):
     ) -> list[Fault]:
         if self.row.segment == Segment.REGULATED:
             allocated = {**self.quantities, **await self._before_amendments(work)}
-            return [*excess_faults(changes, allocated, "that much was allocated", "§115")]
+            why = "that much was allocated"
+            return [*excess_faults(changes, allocated, why, "§115", "allocated")]
         ahead = [each for each in changes if each.day not in closed]
         why = "more needs cover, so notify it as a further contract"
         return [*excess_faults(ahead, self.quantities, why, "§124")]

@@ -33,5 +33,6 @@ async def source_faults(work: Work, seller: str, buyer: str, days: Iterable[date
                 line = await facts.recall(work, InterconnectorChanged, flow.point)
                 if line and seller in line[0].barred_sellers:
                     message = f"Energy from {seller} may not go into {buyer}'s swap on {day}"
-                    return [Fault("source_barred", message, "§194", "seller")]
+                    figures = {"seller": seller}
+                    return [Fault("source_barred", message, "§194", "seller", figures=figures)]
     return []

@@ -2,10 +2,12 @@ from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
-from sqlalchemy import select
+from pydantic import Field
+from sqlalchemy import BigInteger, func, select
 
 from shuka_bidding.amendments import lifecycle as amending
 from shuka_bidding.amendments import trades
+from shuka_bidding.amendments.moves import open_days, standing_of
 from shuka_bidding.borders import lifecycle
 from shuka_bidding.tables import border_days, border_schedules
 from shuka_contracts.access import require
@@ -23,6 +25,14 @@ from shuka_kit.workflow import Step
 
 router = new_router("Imports and exports")
 
+_PERIODS = func.unnest(border_days.c.quantities_wh).column_valued(joins_implicitly=True)
+_QUANTITY = (
+    select(func.sum(_PERIODS).cast(BigInteger))
+    .select_from(border_days)
+    .where(border_days.c.schedule == border_schedules.c.id)
+)
+_SCHEDULES = select(border_schedules, _QUANTITY.scalar_subquery().label("quantity"))
+
 
 class BorderScheduleSummary(Model):
     id: UUID
@@ -36,11 +46,19 @@ class BorderScheduleSummary(Model):
     last_day: Day
     version: int
     """One more with each amendment that holds."""
+    quantity: Energy = 0
+    """Over all its days."""
+    due_at: datetime | None = None
+    """When it lapses, if it is not agreed."""
+    moves: list[str] = Field(default_factory=list)
+    """What the caller may do now: a move of its state, `amend`, or `cancel` by a withdrawal."""
 
 
 class BorderSchedule(BorderScheduleSummary):
     quantities: dict[Day, list[Energy]]
     history: list[Step]
+    open_days: list[Day] = Field(default_factory=list)
+    """Those for which trading has not closed. The applicant amends no others."""
 
 
 @router.post("/border-schedules", status_code=201, openapi_extra=paragraph("§173"))
@@ -82,13 +100,16 @@ async def list_schedules(
     caller: SignedIn, work: Reading, paging: Paged, day: Day | None = None
 ) -> Page[BorderScheduleSummary]:
     """The caller's schedules, or those of them that span a day. An authority sees everyone's."""
-    columns, found = border_schedules.c, select(border_schedules)
+    columns, found = border_schedules.c, _SCHEDULES
     if caller.party:
         found = found.where(columns.participant == caller.party)
     if day:
         found = found.where(columns.first_day <= day, columns.last_day >= day)
     order = [columns.requested_at, columns.id]
-    return await paging.query(work, found, order, BorderScheduleSummary.model_validate)
+    page = await paging.query(work, found, order, BorderScheduleSummary.model_validate)
+    standing = await standing_of(work, caller, trades.BorderSchedule, page.items)
+    items = [each.model_copy(update=standing[each.id]) for each in page.items]
+    return Page(items=items, next=page.next)
 
 
 @router.get("/border-schedules/{schedule}")
@@ -98,13 +119,16 @@ async def read_schedule(schedule: UUID, caller: SignedIn, work: Reading) -> Bord
 
 
 async def _read(work: Work, schedule: UUID, caller: Caller) -> BorderSchedule:
-    row = await work.first(select(border_schedules).where(border_schedules.c.id == schedule))
+    row = await work.first(_SCHEDULES.where(border_schedules.c.id == schedule))
     if row is None:
         raise NotFound.because("not_found", f"There is no schedule {schedule}")
     require(caller, [row.participant], AUTHORITIES)
     days = select(border_days).where(border_days.c.schedule == schedule).order_by("day")
+    quantities = {each.day: each.quantities_wh for each in await work.rows(days)}
     return BorderSchedule(
         **row._mapping,
-        quantities={each.day: each.quantities_wh for each in await work.rows(days)},
+        **(await standing_of(work, caller, trades.BorderSchedule, [row]))[schedule],
+        quantities=quantities,
+        open_days=await open_days(work, [*quantities]),
         history=await lifecycle.SCHEDULE.history(work, str(schedule)),
     )

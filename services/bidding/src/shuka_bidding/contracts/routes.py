@@ -7,7 +7,10 @@ from fastapi import Response
 from pydantic import AwareDatetime, Field
 from sqlalchemy import select
 
+from shuka_bidding.amendments import trades
+from shuka_bidding.amendments.moves import open_days, standing_of
 from shuka_bidding.contracts import lifecycle
+from shuka_bidding.regulated.amounts import Charge, charges_of
 from shuka_bidding.rules.contract_shape import Delivery
 from shuka_bidding.tables import contracts, deliveries
 from shuka_contracts.access import require
@@ -15,6 +18,7 @@ from shuka_contracts.notes import Note, text_of
 from shuka_contracts.values import (
     AUTHORITIES,
     MARKET_OVERSIGHT,
+    Actor,
     Day,
     Energy,
     Id,
@@ -56,6 +60,10 @@ class ContractSummary(Model):
     """Over all its days."""
     version: int
     """One more with each amendment that holds."""
+    due_at: datetime | None = None
+    """When it lapses or is registered, if nobody acts."""
+    moves: list[str] = Field(default_factory=list)
+    """What the caller may do now: a move of its state, `amend` or `cancel`."""
 
 
 class Contract(ContractSummary):
@@ -65,6 +73,10 @@ class Contract(ContractSummary):
     faults: list[Fault]
     """Why cover was refused. The seller is not told."""
     history: list[Step]
+    open_days: list[Day] = Field(default_factory=list)
+    """Those for which trading has not closed. A party amends no others."""
+    charges: list[Charge] = Field(default_factory=list)
+    """What a regulated trade comes to."""
 
 
 async def _verdict_of(work: Work, receipt: bytes) -> Contract | None:
@@ -122,7 +134,10 @@ async def list_contracts(
     if segment:
         found = found.where(contracts.c.segment == segment)
     order = [contracts.c.notified_at, contracts.c.id]
-    return await paging.query(work, found, order, ContractSummary.model_validate)
+    page = await paging.query(work, found, order, ContractSummary.model_validate)
+    standing = await standing_of(work, caller, trades.Contract, page.items)
+    items = [each.model_copy(update=standing[each.id]) for each in page.items]
+    return Page(items=items, next=page.next)
 
 
 @router.get("/contracts/{contract}")
@@ -142,8 +157,13 @@ async def _read(work: Work, contract: UUID, caller: Caller | None) -> Contract:
     days = await work.rows(
         select(deliveries).where(deliveries.c.contract == contract).order_by(deliveries.c.day)
     )
+    reader = caller or Caller(subject=row.buyer, role=Actor.PARTICIPANT, party=row.buyer)
+    standing = await standing_of(work, reader, trades.Contract, [row])
+    is_priced = row.segment == Segment.REGULATED
     return Contract(
-        **dict(ContractSummary.model_validate(row)),
+        **dict(ContractSummary.model_validate(row)) | standing[contract],
+        open_days=await open_days(work, [each.day for each in days]),
+        charges=(await charges_of(work, [row]))[contract] if is_priced else [],
         quantities={each.day: each.quantities_wh for each in days},
         prices={each.day: each.price for each in days if each.price is not None},
         faults=row.faults if sees_cover else [],

@@ -14,7 +14,9 @@ from shuka_bidding.regulated.consumption import limit_of
 from shuka_bidding.rules import regulated
 from shuka_bidding.rules.contract_shape import Delivery
 from shuka_bidding.rules.replacing import staleness
+from shuka_bidding.rules.rights import rights_faults
 from shuka_bidding.tables import months, regulated_bids
+from shuka_contracts.calendar import days_of
 from shuka_contracts.events.base import parts_that_fit
 from shuka_contracts.events.bidding import (
     REJECTED_BY_OPERATOR,
@@ -25,6 +27,7 @@ from shuka_contracts.events.bidding import (
 )
 from shuka_contracts.events.finance_guarantees import GuaranteeHoldDecided
 from shuka_contracts.reference import read_calendar, read_terms
+from shuka_contracts.values import Segment, Side
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, NotYet, as_json, refuse
 from shuka_kit.service import job, subscription
@@ -99,6 +102,27 @@ async def submit(
     receipt = {"version": version, "received_at": work.now, "received_by": caller.subject}
     row = {**vars(bid), **receipt, "quantities_wh": profile, "state": State.PENDING, "faults": []}
     return (await work.execute(regulated_bids.insert().returning(regulated_bids), row)).one()
+
+
+async def obstacles(work: Work, bid: RegulatedBidId) -> list[Fault]:
+    """Why `submit` would refuse a bid within the gates, whatever its quantities."""
+    terms, buyer = await read_terms(work), bid.participant
+    rights = [
+        [*rights_faults(terms, buyer, Segment.REGULATED, Side.BUY, day)]
+        for day in days_of(bid.month)
+    ]
+    return [
+        *(rights[0] if all(rights) else ()),
+        *regulated.quota_faults(terms, bid.month),
+        *regulated.limit_faults(await limit_of(work, terms, buyer, bid.month), 0),
+        *await suspension_faults(work),
+    ]
+
+
+async def last_version(work: Work, bid: RegulatedBidId) -> int:
+    """0 if there is none."""
+    highest = select(func.coalesce(func.max(_COLUMNS.version), 0)).where(bid.rows)
+    return int(await work.scalar(highest))
 
 
 @subscription(GuaranteeHoldDecided)

@@ -62,7 +62,8 @@ async def enter_consumption(
     terms = await read_terms(work)
     faults = terms.register.unknown(participant=participant)
     if work.now < terms.rulebook.at(first_day(month, 1)):
-        faults.append(Fault("month_not_over", f"{month} has not ended", "§112", "month"))
+        message = f"{month} has not ended"
+        faults.append(Fault("month_not_over", message, "§112", "month", figures={"month": month}))
     refuse(faults)
     signature = {"entered_at": work.now, "entered_by": operator.subject}
     old_wh = await _take_out(work, participant, month)

@@ -1,6 +1,7 @@
 import json
 from datetime import datetime
 from typing import Annotated, Any, Literal
+from uuid import UUID
 
 from fastapi import Depends, Response
 from pydantic import Field
@@ -11,16 +12,18 @@ from shuka_bidding.bids.versions import State
 from shuka_bidding.contracts.routes import ContractSummary
 from shuka_bidding.regulated import bids, leftovers
 from shuka_bidding.regulated.allocation import CONFIRMATION, case_id
+from shuka_bidding.regulated.amounts import Charge, charges_of
 from shuka_bidding.regulated.bids import RegulatedBidId
 from shuka_bidding.rules.contract_shape import Delivery
-from shuka_bidding.rules.regulated import MonthTimetable, by_day, month_timetable, quota_offers
+from shuka_bidding.rules.regulated import MonthTimetable, by_day, gate_faults, month_timetable, quota_offers
 from shuka_bidding.tables import contracts, months, regulated_bids
 from shuka_contracts.access import MarketOperator, Overseer, Owner, OwnerOrOverseer
 from shuka_contracts.events.bidding import QuotaOffer
 from shuka_contracts.notes import Note, Reason, text_of
 from shuka_contracts.reference import read_calendar, read_terms
 from shuka_contracts.rulebooks import Rulebook
-from shuka_contracts.values import Day, Energy, Id, Input, Month
+from shuka_contracts.values import Actor, Day, Energy, Id, Input, Month
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Fault, NotFound, Refusal
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
@@ -67,6 +70,13 @@ class RegulatedMonth(Model):
     """This and the next two stay null in a month that nobody bids for."""
     allocated_at: datetime | None = None
     posted_at: datetime | None = None
+    gate: Literal["not_open", "open", "closed"] = "closed"
+    moves: list[str] = Field(default_factory=list)
+    """What the caller may do now: `bid`, `cancel` its bid, or `reject` a pending version."""
+    obstacles: list[Fault] = Field(default_factory=list)
+    """Why the caller cannot bid, though the gate is open."""
+    last_version: int = 0
+    """Of the caller's own bid, whatever its verdict. 0 if it has sent none."""
 
 
 class Allocation(Model):
@@ -77,6 +87,10 @@ class Allocation(Model):
     trades: list[ContractSummary]
     """Each is a contract, whose hourly quantities and prices are at `/contracts/{contract}`."""
     history: list[Step]
+    charges: dict[UUID, list[Charge]] = Field(default_factory=dict)
+    """What each trade comes to."""
+    moves: list[str] = Field(default_factory=list)
+    """What the caller may do to it now."""
 
 
 async def _bid_id(month: Month, participant: Id) -> RegulatedBidId:
@@ -98,12 +112,31 @@ router = new_router("Regulated component", waiting_route(one_by_one(_verdict_of)
 async def read_month(month: Month, _: SignedIn, work: Reading) -> RegulatedMonth:
     """A month's timetable and the quotas for sale in it, and how far along it is."""
     row = await work.first(select(months).where(months.c.month == month))
+    times = month_timetable(await read_calendar(work), month)
+    is_shut = any(gate_faults(times, month, work.now, bool(row and row.book_closed_at)))
+    gate = "not_open" if work.now < times.gate_opens else "closed" if is_shut else "open"
     return RegulatedMonth(
         **(row._mapping if row else {"month": month}),
-        timetable=month_timetable(await read_calendar(work), month),
+        **await _standing_of(work, work.caller, month, gate),
+        timetable=times,
         quotas=quota_offers(await read_terms(work), month),
         pending_verdicts=await bids.pending_verdicts(work, month),
     )
+
+
+async def _standing_of(work: Work, caller: Caller | None, month: str, gate: str) -> dict[str, Any]:
+    found: dict[str, Any] = {"gate": gate}
+    if caller is None:
+        return found
+    moves = {"reject": caller.role == Actor.MARKET_OPERATOR and gate == "closed"}
+    if caller.party:
+        bid = RegulatedBidId(month, caller.party)
+        found["last_version"] = await bids.last_version(work, bid)
+        if gate == "open":
+            found["obstacles"] = await bids.obstacles(work, bid)
+            stands = await work.first(bids.standing(bid.rows))
+            moves = {"bid": not found["obstacles"], "cancel": bool(stands and stands.quantities_wh)}
+    return found | {"moves": [name for name in moves if moves[name] and work.may_write(caller)]}
 
 
 @router.put(_BID, status_code=202, openapi_extra=paragraph("§112"))
@@ -203,12 +236,16 @@ async def _read_allocation(work: Work, month: str, participant: str) -> Allocati
         raise NotFound.because("not_allocated", f"{participant} has no allocation for {month}")
     own = (contracts.c.seller == participant) | (contracts.c.buyer == participant)
     trades = select(contracts).where(leftovers.trades_of(month), own).order_by("seller", "buyer")
+    rows = await work.rows(trades)
+    moves = CONFIRMATION.open_moves(work, case, work.caller) if work.caller else []
     return Allocation(
         month=month,
         participant=participant,
         state=case.state,
         due_at=case.due_at,
-        trades=[ContractSummary.model_validate(row) for row in await work.rows(trades)],
+        trades=[ContractSummary.model_validate(row) for row in rows],
+        charges=await charges_of(work, rows),
+        moves=[each.name for each in moves],
         history=await CONFIRMATION.history(work, case.id),
     )
 

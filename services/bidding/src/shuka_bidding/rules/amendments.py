@@ -34,17 +34,21 @@ def changed_days(standing: Quantities, asked: Quantities) -> list[ChangedDay]:
 def term_faults(standing: Quantities, asked: Quantities, paragraph: str) -> Iterator[Fault]:
     if foreign := [day for day in asked if day not in standing]:
         message = f"It has no deliveries on {min(foreign)}. Another day needs a new one"
-        yield Fault("outside_term", message, paragraph, "deliveries")
+        yield Fault("outside_term", message, paragraph, "deliveries", figures={"day": min(foreign)})
 
 
 def excess_faults(
-    changes: Sequence[ChangedDay], most: Quantities, why: str, paragraph: str
+    changes: Sequence[ChangedDay], most: Quantities, why: str, paragraph: str, name: str = "most"
 ) -> Iterator[Fault]:
-    """Energy may move between a day's periods, but the day's total is bound by `most`."""
+    """Energy may move between a day's periods, but the day's total is bound by `most`.
+
+    `name` is that of the bound among the fault's figures.
+    """
     for each in changes:
         if sum(each.after_wh) > (limit_wh := sum(most[each.day])):
             message = f"{each.day} may have no more than {kwh(limit_wh)} kWh: {why}"
-            yield Fault("quantity_raised", message, paragraph, "deliveries")
+            figures = {"day": each.day, "quantity": kwh(sum(each.after_wh)), name: kwh(limit_wh)}
+            yield Fault("quantity_raised", message, paragraph, "deliveries", figures=figures)
             return
 
 

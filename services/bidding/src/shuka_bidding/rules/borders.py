@@ -8,7 +8,7 @@ from shuka_contracts.events.bidding import Direction
 from shuka_contracts.events.planning import InterconnectorChanged
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.terms import Terms
-from shuka_contracts.units import WH_PER_KWH
+from shuka_contracts.units import WH_PER_KWH, kwh
 from shuka_kit.faults import Fault
 
 
@@ -18,7 +18,8 @@ def border_faults(
     line = terms.register.point(point, day)
     if line is None or None not in (line.from_party, line.to_party):
         message = f"{point} is not a point on the border on {day}"
-        yield Fault("not_a_border_point", message, "§172", "point")
+        figures = {"point": point, "day": day}
+        yield Fault("not_a_border_point", message, "§172", "point", figures=figures)
     entry = terms.register.participant(participant, day)
     if entry is None:
         yield Fault("participant_unknown", f"{participant} is not registered on {day}", "§42")
@@ -47,5 +48,7 @@ def line_faults(
             message = (
                 f"{line.point} would carry more than {limit_kw:,} kW on {day}, period {period}"
             )
-            yield Fault("line_limit_exceeded", message, "§173")
+            figures = {"point": line.point, "capacity_kw": limit_kw, "day": day, "period": period}
+            excess = {"quantity": kwh(sum(quantities) - limit_wh)}
+            yield Fault("line_limit_exceeded", message, "§173", figures=figures | excess)
             return

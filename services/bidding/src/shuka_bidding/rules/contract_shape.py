@@ -58,7 +58,8 @@ def closing_faults(
 ) -> Iterator[Fault]:
     if closed or now >= rulebook.on_eve(first_day, rulebook.trading_closes):
         message = f"Trading for {first_day} closed at {rulebook.trading_closes:%H:%M} on its eve"
-        yield Fault("trading_closed", message, "§125")
+        figures = {"day": first_day, "at": rulebook.on_eve(first_day, rulebook.trading_closes)}
+        yield Fault("trading_closed", message, "§125", figures=figures)
 
 
 def notice_faults(
@@ -70,4 +71,5 @@ def notice_faults(
     elif now - concluded_at > rulebook.contract_notice:
         hours = rulebook.contract_notice.total_seconds() / 3600
         message = f"A deal must be notified within {hours:g} hours"
-        yield Fault("notified_late", message, "§125", "concluded_at")
+        figures = {"hours": f"{hours:g}"}
+        yield Fault("notified_late", message, "§125", "concluded_at", figures=figures)

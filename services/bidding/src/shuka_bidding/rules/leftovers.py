@@ -79,4 +79,5 @@ def window_faults(
     if not all(opens <= moment < closes for moment in moments):
         start, end = (f"{each.astimezone(rulebook.zone):%H:%M}" for each in (opens, closes))
         message = f"A plant with unsold quota sells for {day} only on its eve, {start} to {end}"
-        yield Fault("outside_quota_window", message, paragraph)
+        figures = {"day": day, "starts_at": opens, "ends_at": closes}
+        yield Fault("outside_quota_window", message, paragraph, figures=figures)

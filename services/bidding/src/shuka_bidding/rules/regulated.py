@@ -46,10 +46,10 @@ def month_timetable(calendar: Calendar, month: str) -> MonthTimetable:
 def gate_faults(times: MonthTimetable, month: str, now: datetime, closed: bool) -> Iterator[Fault]:
     if now < times.gate_opens:
         message = f"Regulated bids for {month} are taken from {first_day(month, -1)}"
-        yield Fault("gate_not_open", message, "§112")
+        yield Fault("gate_not_open", message, "§112", figures={"opens_at": times.gate_opens})
     elif closed or now >= times.gate_closes:
         message = f"Regulated bids for {month} have closed, and a late one takes no part"
-        yield Fault("bid_late", message, "§117")
+        yield Fault("bid_late", message, "§117", figures={"month": month, "at": times.gate_closes})
 
 
 def quota_offers(terms: Terms, month: str) -> list[QuotaOffer]:
@@ -66,6 +66,12 @@ def quota_offers(terms: Terms, month: str) -> list[QuotaOffer]:
     ]
 
 
+def quota_faults(terms: Terms, month: str) -> Iterator[Fault]:
+    if not quota_offers(terms, month):
+        message = f"No quota with a tariff is set for {month}"
+        yield Fault("quota_not_set", message, "§110", figures={"month": month})
+
+
 def read_profile(
     terms: Terms, buyer: str, month: str, deliveries: Sequence[Delivery]
 ) -> tuple[list[int], list[Fault]]:
@@ -78,8 +84,7 @@ def read_profile(
     ]
     days = [day for day in given if month_of(day) == month]
     faults += first_found(rights_faults(terms, buyer, Segment.REGULATED, Side.BUY, d) for d in days)
-    if not quota_offers(terms, month):
-        faults.append(Fault("quota_not_set", f"No quota with a tariff is set for {month}", "§110"))
+    faults += quota_faults(terms, month)
     by_day = (given.get(day) or [0] * terms.rulebook.periods(day) for day in days_of(month))
     return [quantity for quantities in by_day for quantity in quantities], faults
 
@@ -112,4 +117,7 @@ def limit_faults(limit: Limit, quantity_wh: int) -> Iterator[Fault]:
     elif quantity_wh > limit.quantity:
         basis = f"the mean of {', '.join(limit.months)}" if limit.months else "by its connection"
         message = f"{kwh(quantity_wh)} kWh is above the limit of {kwh(limit.quantity)}, {basis}"
-        yield Fault("above_consumption", message, "§112", "deliveries")
+        energy = {"quantity": quantity_wh, "most": limit.quantity}
+        energy["excess"] = quantity_wh - limit.quantity
+        figures = {name: kwh(wh) for name, wh in energy.items()}
+        yield Fault("above_consumption", message, "§112", "deliveries", figures=figures)

@@ -110,7 +110,8 @@ def _swap_faults(
         reserved_for = _SWAPS_RESERVED_FOR.get(neighbour)
         if reserved_for and role != reserved_for:
             message = f"Only the {reserved_for.replace('_', ' ')} swaps with {neighbour}"
-            yield Fault("swap_not_allowed", message, "§193", "participant")
+            figures = {"role": reserved_for, "neighbour": neighbour}
+            yield Fault("swap_not_allowed", message, "§193", "participant", figures=figures)
         elif not reserved_for and not (rights.may_import and rights.may_export):
             message = f"{asked.participant} may not both import and export"
             yield Fault("swap_not_allowed", message, "§192", "participant")
@@ -122,7 +123,8 @@ def flow_faults(kind: str, flows: Flows, periods: int) -> Iterator[Fault]:
     pairs = enumerate(zip(flows.imported, flows.exported, strict=False), 1)
     if kind == "transit" and (uneven := [period for period, (a, b) in pairs if a != b]):
         message = f"A transit hands over what it takes, but not in {name_periods(uneven)}"
-        yield Fault("transit_uneven", message, "§184", "exported")
+        figures = {"period": uneven[0], "count": len(uneven)}
+        yield Fault("transit_uneven", message, "§184", "exported", figures=figures)
 
 
 def limit_faults(
@@ -132,7 +134,8 @@ def limit_faults(
     totals = enumerate(map(sum, zip(*booked, strict=False)), 1)
     if over := [period for period, total in totals if total > energy_wh(rulebook, limit_kw)]:
         message = f"{point} would carry more than {limit_kw:,} kW in {name_periods(over)}"
-        yield Fault("line_limit_exceeded", message, "§180", field)
+        figures = {"point": point, "capacity_kw": limit_kw, "period": over[0], "count": len(over)}
+        yield Fault("line_limit_exceeded", message, "§180", field, figures=figures)
 
 
 def while_running(

@@ -10,9 +10,10 @@ from sqlalchemy import select
 from shuka_contracts.events.bidding import BorderScheduled, ContractRegistered
 from shuka_contracts.events.planning import BorderFlow, TransitScheduled
 from shuka_contracts.reference import REGISTER, in_working_days
-from shuka_contracts.rulebooks import Rulebook
+from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Actor
 from shuka_kit import facts
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, refuse
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Step, Wait, Workflow
@@ -66,6 +67,31 @@ async def find(work: Work, transit: UUID) -> Transit:
     if row is None:
         raise NotFound.because("not_found", f"There is no transit or swap {transit}")
     return Transit.model_validate(row)
+
+
+async def moves_of(work: Work, caller: Caller, listed: Sequence[Transit]) -> dict[UUID, list[str]]:
+    """What a caller may do to each now: the workflow's moves, `book`, `correct`, `correct_day`."""
+    cases = await TRANSIT.find_many(work, [str(each.id) for each in listed])
+    is_operator = caller.role == Actor.SYSTEM_OPERATOR
+    found = {}
+    for each in listed:
+        others = {
+            "book": each.state in _LIVE and (is_operator or caller.party == each.participant),
+            "correct": is_operator and each.state in ("requested", *STARTED),
+            "correct_day": is_operator and each.state in STARTED,
+        }
+        moves = [move.name for move in TRANSIT.open_moves(work, cases[str(each.id)], caller)]
+        found[each.id] = moves + [n for n in others if others[n] and work.may_write(caller)]
+    return found
+
+
+def first_bookable_day(work: Work) -> date:
+    """For the caller, as `book` has it."""
+    rulebook = work.use(Rulebook)
+    day = rulebook.day_of(work.now)
+    while work.caller and work.caller.party and any(eve_faults(rulebook, day, work.now, "§165")):
+        day += ONE_DAY
+    return day
 
 
 async def booked_days(work: Work, transit: Transit, first: date = date.min) -> Sequence[Any]:
@@ -185,6 +211,6 @@ async def source_faults(
     bought = (each for each in contracts if each.buyer == transit.participant)
     sellers = {each.seller for each in bought if any(each.quantities)}
     return [
-        Fault("source_barred", f"Energy bought from {seller} may not go into this swap", "§194")
+        Fault("source_barred", f"Energy bought from {seller} may not go into this swap", "§194", figures={"seller": seller})
         for seller in sorted(sellers.intersection(barred))
     ]

@@ -1,12 +1,14 @@
 from typing import Literal
 from uuid import UUID
 
+from pydantic import Field
 from sqlalchemy import select
 
 from shuka_contracts.access import SystemOperator, require
 from shuka_contracts.notes import Note, Reason, text_of
+from shuka_contracts.rulebooks import ONE_DAY
 from shuka_contracts.values import AUTHORITIES, Actor, Day, Energy, Id, Text
-from shuka_kit.faults import Fault
+from shuka_kit.faults import Fault, Refusal
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
@@ -20,6 +22,8 @@ from shuka_planning.transits.lifecycle import TRANSIT, Transit
 
 router = new_router("Transit and swaps")
 
+_MOST_DAYS = 62
+
 
 class TransitDay(Model):
     day: Day
@@ -32,11 +36,23 @@ class TransitDay(Model):
     """Purchases from a barred seller that were made after the booking (§194)."""
 
 
-class TransitRecord(Transit):
+class ListedTransit(Transit):
+    moves: list[str] = Field(default_factory=list)
+    """What the caller may do now: a move of its state, `book`, `correct` or `correct_day`."""
+
+
+class TransitRecord(ListedTransit):
     days: list[TransitDay]
     owed_abroad: Energy
     """Imported less exported over all its days: what a swap has yet to return."""
     history: list[Step]
+    bookable_from: Day | None = None
+    """The first day whose flows the caller may still book."""
+
+
+class Booking(Flows):
+    last_day: Day | None = Field(None, examples=[None])
+    """Every day up to this one gets the same flows, or none does."""
 
 
 class CorrectedFlows(Flows):
@@ -59,13 +75,19 @@ async def request_transit(body: Arrangement, caller: SignedIn, work: Writing) ->
 
 @router.put("/transits/{transit}/days/{day}", openapi_extra=paragraph("§184"))
 async def book_flows(
-    transit: UUID, day: Day, body: Flows, caller: SignedIn, work: Writing
+    transit: UUID, day: Day, body: Booking, caller: SignedIn, work: Writing
 ) -> TransitRecord:
-    """Set what it is to move on a day."""
+    """Set what it is to move on a day, or on each of some days."""
     await work.lock(lifecycle.LOCK)
     found = await lifecycle.find(work, transit)
     require(caller, [found.participant], [Actor.SYSTEM_OPERATOR])
-    await lifecycle.book(work, found, day, body)
+    count = ((body.last_day or day) - day).days + 1
+    if not 1 <= count <= _MOST_DAYS:
+        message = f"Book from 1 to {_MOST_DAYS} days at a time"
+        figures = {"count": _MOST_DAYS}
+        raise Refusal(Fault("booking_span", message, "§184", "last_day", figures=figures))
+    for n in range(count):
+        await lifecycle.book(work, found, day + n * ONE_DAY, body)
     return await _record(work, found)
 
 
@@ -117,13 +139,16 @@ async def move_transit(
 
 
 @router.get("/transits")
-async def list_transits(caller: SignedIn, work: Reading, paging: Paged) -> Page[Transit]:
+async def list_transits(caller: SignedIn, work: Reading, paging: Paged) -> Page[ListedTransit]:
     """The transits and swaps that the caller carries or pays for. An authority sees all."""
     found = select(transits)
     if party := caller.party:
         found = found.where((transits.c.participant == party) | (transits.c.customer == party))
     order = [transits.c.requested_at, transits.c.id]
-    return await paging.query(work, found, order, Transit.model_validate)
+    page = await paging.query(work, found, order, Transit.model_validate)
+    moves = await lifecycle.moves_of(work, caller, page.items)
+    items = [ListedTransit(**dict(each), moves=moves[each.id]) for each in page.items]
+    return Page(items=items, next=page.next)
 
 
 @router.get("/transits/{transit}")
@@ -147,8 +172,11 @@ async def _record(work: Work, transit: Transit) -> TransitRecord:
         )
         for row, moved in zip(booked, await lifecycle.scheduled(work, transit, booked), strict=True)
     ]
+    moves = await lifecycle.moves_of(work, work.caller, [transit]) if work.caller else {}
     return TransitRecord(
         **dict(transit),
+        moves=moves.get(transit.id, []),
+        bookable_from=lifecycle.first_bookable_day(work),
         days=days,
         owed_abroad=sum(sum(day.imported) - sum(day.exported) for day in days),
         history=await TRANSIT.history(work, str(transit.id)),
