@@ -36,7 +36,9 @@ async def test_agreed_trades_are_amended_and_withdrawn_from_their_pages(market, 
     stale = await north.open(f"/contracts/{contract['id']}")
 
     await north.follow(f"/contracts/{contract['id']}/amend")
-    await north.do("Send", {"1:quantity": "100"}, last_day=str(NEXT_DAY), reason="A zero")
+    await north.do("Continue", {"1:quantity": "100"}, last_day=str(NEXT_DAY), reason="A zero")
+    assert "Before the change 2,000 kWh After the change 200 kWh" in north.page.text
+    await north.do("Send")
     await hydro.open("/")
     page = await hydro.follow("/contracts/")
     assert "NORTH proposes an amendment: A zero" in page.text
@@ -44,13 +46,14 @@ async def test_agreed_trades_are_amended_and_withdrawn_from_their_pages(market, 
     page = await hydro.do("Accept")
     assert page.tables["amendments"][1][4:7] == ["2,000", "200", "Accepted"]
     north.page = stale
-    page = await north.press("Cancel the contract", reason="Too much")
+    page = await north.press("Continue", reason="Too much")
     assert "It has changed since the page was loaded" in page.text
 
     await interconnector(market, "P-BORDER", "GE", 1000)
     schedule = await move_border(market, await ask_border(market, "NORTH", "import", "5"), "agree")
     await north.open(f"/borders/schedules/{schedule['id']}")
-    page = await north.do("Withdraw", reason="No seller")
+    await north.do("Continue", reason="No seller")
+    page = await north.do("Withdraw")
     assert "State Withdrawn" in page.text
 
 

@@ -177,7 +177,7 @@ async def test_the_system_operator_opens_the_border_and_stops_trading(market, si
     system, north = await signed_in("system_operator"), await signed_in("NORTH")
     await interconnector(market, "P-BORDER", "GE", 10, barred_sellers=["HYDRO"])
     await system.open("/borders")
-    await system.do("Save", point="P-BORDER", neighbour="GE", import_kw="900", export_kw="0")
+    await system.do("Correct", import_kw="900", export_kw="0")
     [link] = (await market.operator.get("/planning/v1/interconnectors"))["items"]
     assert (link["import_kw"], link["barred_sellers"]) == (900, ["HYDRO"])
 

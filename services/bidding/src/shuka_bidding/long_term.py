@@ -168,7 +168,12 @@ async def _term_faults(work: Work, new: LongTermContract) -> list[Fault]:
         faults.append(Fault("dates_reversed", "It would end before it starts", "§104", "last_day"))
     others = select(contracts).where(contracts.c.seller == new.seller, contracts.c.id != new.id)
     return faults + [
-        Fault("contract_overlaps", f"{new.seller} is bound by {other.reference}", "§106", figures={"seller": new.seller, "reference": other.reference})
+        Fault(
+            "contract_overlaps",
+            f"{new.seller} is bound by {other.reference}",
+            "§106",
+            figures={"seller": new.seller, "reference": other.reference},
+        )
         for other in await work.rows(others.where(_in_force(new.first_day, new.last_day)))
     ]
 

@@ -1,47 +1,60 @@
 """Bilateral contracts: the buyer notifies, the seller confirms, the operator registers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
+from decimal import Decimal
 from functools import partial
 
-from shuka_contracts.values import Actor, Role, Segment, Side
-from shuka_portal.api import BIDDING, Record
+from shuka_contracts.units import WH_PER_KWH
+from shuka_contracts.values import Segment, Side
+from shuka_kit.faults import Refusal
+from shuka_portal.api import BIDDING
 from shuka_portal.language import _
-from shuka_portal.pages.amendments import CONTRACT, amendments, remedies
+from shuka_portal.pages.amendments import CONTRACT, amendments, read_trade, remedies
 from shuka_portal.pages.common import (
-    Move,
     by_day,
     has_auction,
     history,
     is_operator,
-    move_form,
-    moves,
     newest_first,
-    one_of,
-    repeated,
+    participants,
     sides,
+    total,
     upload,
 )
+from shuka_portal.pages.cover import read_cover
+from shuka_portal.pages.deliveries import (
+    SAME_PROFILE,
+    Button,
+    DatedSheet,
+    buttons,
+    dated_deliveries,
+    first_open_day,
+    suspensions,
+    typed_day,
+)
 from shuka_portal.pages.guarantees import contract_call
+from shuka_portal.pages.long_term import long_term_contracts
+from shuka_portal.pages.trade_files import Verdicts
 from shuka_portal.serving import page, redirect
 from shuka_portal.ui.blocks import Actions, Blocks, Facts, Link, Notice
-from shuka_portal.ui.fields import Field
-from shuka_portal.ui.forms import Form
-from shuka_portal.ui.glossary import Fields, field, fields
-from shuka_portal.ui.sheets import Sheet
+from shuka_portal.ui.glossary import field, fields
+from shuka_portal.ui.sheets import Cells, Tally
 from shuka_portal.ui.tables import Table
-from shuka_portal.ui.terms import MOVES
-from shuka_portal.visit import Visit
+from shuka_portal.visit import Visit, address
 
 _CONTRACTS = f"{BIDDING}/contracts"
-_LONG_TERM = f"{BIDDING}/long-term-contracts"
-_MOVES = [
-    Move("confirm", "notified", "seller"),
-    Move("decline", "notified", "seller", "note?"),
-    Move("withdraw", "pending notified", "buyer", "note?"),
-    Move("register", "confirmed", Actor.MARKET_OPERATOR),
-    Move("reject", "pending", Actor.MARKET_OPERATOR, "note"),
-]
+_DROPS = _("The contract of {seller} with {buyer} for {quantity} is dropped for good.")
+_BUTTONS = {
+    "confirm": Button(),
+    "register": Button(),
+    "decline": Button("note?", _DROPS),
+    "withdraw": Button("note?", _DROPS),
+    "reject": Button("note", _DROPS),
+}
+_UPLOADED = Verdicts("first_day seller quantity", lambda each: f"/contracts/{each['id']}")
 
 
 def _buys(visit: Visit) -> bool:
@@ -50,83 +63,95 @@ def _buys(visit: Visit) -> bool:
 
 @page("/contracts", _("Contracts"), has_auction)
 async def contracts(visit: Visit) -> Blocks:
+    for notice in await suspensions(visit):
+        yield notice
     if _buys(visit):
         yield Actions([Link(_("Notify a contract"), "/contracts/new")])
+    if is_operator(visit):
+        yield Actions([Link(_("Cross-border"), "/borders")])
     yield Table(
         "contracts",
         _("Contracts"),
         newest_first(await visit.api.items(_CONTRACTS), "notified_at"),
         "notified_at segment seller buyer first_day last_day quantity state",
         link=lambda each: f"/contracts/{each['id']}",
-        actions=lambda each: moves(visit, f"{_CONTRACTS}/{each['id']}", each, _MOVES),
+        actions=lambda each: buttons(visit, f"{_CONTRACTS}/{each['id']}", each, _BUTTONS),
     )
-    if long_term := await visit.api.items(_LONG_TERM):
-        buyer = await one_of(visit, "buyer", (Role.GUARANTEED_SUPPLIER, Role.BALANCING_PLANT))
-        yield Table(
-            "long-term",
-            _("Long-term contracts"),
-            [_with_state(each) for each in long_term],
-            "reference seller buyer first_day last_day state",
-            actions=partial(_long_term_remedies, buyer) if is_operator(visit) else lambda _: (),
-        )
-    if is_operator(visit):
-        parties = [await one_of(visit, "seller"), await one_of(visit, "buyer")]
-        asks: Fields = [*parties, "reference", "first_day", "last_day?"]
-        yield Form(_("Record"), _LONG_TERM, asks, title=_("Record a long-term contract"))
-
-
-def _with_state(long_term: Record) -> Record:
-    if long_term["last_day"] and long_term["last_day"] < long_term["first_day"]:
-        return long_term | {"state": "withdrawn", "last_day": None}
-    return long_term | {"state": "registered"}
-
-
-def _long_term_remedies(buyer: Field, row: Record) -> Iterator[Form]:
-    path, asks = f"{_LONG_TERM}/{row['id']}", fields("reference first_day last_day? reason")
-    yield Form(MOVES["correct"], f"{path}/corrections", [buyer, *asks], initial=row)
-    if row["state"] != "withdrawn":
-        yield move_form(path, "end", "last_day")
-        yield Form(MOVES["withdraw"], f"{path}/withdrawal", "reason", grave=True)
+    async for block in long_term_contracts(visit):
+        yield block
 
 
 @page("/contracts/new", _("Notify a contract"), _buys)
 async def new_contract(visit: Visit) -> Blocks:
-    day, rulebook = visit.day(+1), visit.rulebook
-
-    sellers = [r for r in rulebook.roles if rulebook.may_trade(r, Segment.UNREGULATED, Side.SELL)]
-    yield Sheet(
+    if notices := await suspensions(visit):
+        yield notices[0]
+        return
+    day, rulebook = first_open_day(visit), visit.rulebook
+    # The transmitter sells on the days on which it carries a transit (§179).
+    may_sell = partial(rulebook.may_trade, segment=Segment.UNREGULATED, side=Side.SELL)
+    sellers = await participants(visit, [r for r in rulebook.roles if may_sell(r, carries=True)])
+    others = {party: name for party, name in sellers.items() if party != visit.party}
+    yield DatedSheet(
         _("Notify the contract"),
         _CONTRACTS,
-        [await one_of(visit, "seller", sellers), "last_day?", "concluded_at?"],
-        title=_("Deliveries from {day}", day=day),
-        hint=_("With a last day, every day up to it has the same profile."),
+        [field("seller").but(options=others), "concluded_at?", "first_day", "last_day?"],
+        title=_("Deliveries"),
+        hint=SAME_PROFILE,
         fixed={"buyer": visit.party},
+        initial={"first_day": day},
         starts=visit.starts(day),
-        columns=[field("quantity")],
-        shape=partial(repeated, visit, day),
+        columns=fields("quantity"),
+        count=await _counter(visit, day),
+        shape=partial(dated_deliveries, visit),
         then=lambda made: redirect(f"/contracts/{made['id']}"),
         half=True,
     )
     title, columns = _("Or upload a file of contracts"), "day, seller, buyer, period, quantity"
-    form = upload(f"{BIDDING}/uploads/contracts", title, columns)
-    yield replace(form, half=True, then=lambda _: redirect("/contracts"))
+    yield replace(upload(f"{BIDDING}/uploads/contracts", title, columns, _UPLOADED), half=True)
+
+
+async def _counter(visit: Visit, usual: date) -> Callable[[Cells], Tally]:
+    """Cover goes by a contract's mean day, at its first day's cap (§124)."""
+    first, rules = typed_day(visit, "first_day", usual), visit.rulebook.guarantees
+    days = max((typed_day(visit, "last_day", first) - first).days + 1, 1)
+    cover, cap = await read_cover(visit, first), None
+    with suppress(Refusal):  # Sending says what is wrong with the day.
+        cap = (await visit.api.get(f"{BIDDING}/days/{first}"))["cap"]
+
+    def count(cells: Cells) -> Tally:
+        daily = total(cells.get("quantity", ()))
+        needed = rules.cover(int(daily * WH_PER_KWH), Decimal(cap)) if rules and cap else None
+        return cover.tally({"quantity": daily * days}, needed)
+
+    return count
 
 
 @page("/contracts/{id}", _("Contract"))
 async def contract(visit: Visit) -> Blocks:
-    path = f"{_CONTRACTS}/{visit.named('id')}"
-    found = await visit.api.get(path)
+    found = await read_trade(visit, CONTRACT)
     if found["faults"]:
         yield Notice(_("The contract is rejected."), "bad", found["faults"])
+    if found["state"] == "pending":
+        yield Notice(_("It awaits the guarantee check."), "warning", link=Link(_("Check"), ""))
+    for notice in await suspensions(visit) if found["state"] == "notified" else ():
+        yield notice
+    shown = "state due_at segment seller buyer first_day last_day quantity concluded_at notified_at"
+    yield Facts(None, found, shown)
+    allocation = address("/regulated/allocation", month=found["first_day"][:7])
+    is_allocated = visit.party and found["segment"] == Segment.REGULATED
     yield Actions(
         [
-            *moves(visit, path, found, _MOVES),
+            *buttons(visit, f"{_CONTRACTS}/{found['id']}", found, _BUTTONS),
             *remedies(visit, CONTRACT, found),
             *contract_call(visit, found),
+            *([Link(_("Allocation"), allocation)] if is_allocated else []),
         ]
     )
-    yield Facts(None, found, "state seller buyer first_day last_day concluded_at notified_at")
+    if charges := found["charges"]:
+        shown = "quantity price amount"
+        yield Table("charges", _("Before VAT"), charges, shown, totals="quantity amount")
     async for block in amendments(visit, CONTRACT, found):
         yield block
-    yield history(found["history"])
+    if found["history"]:
+        yield history(found["history"])
     yield by_day(visit, found["quantities"])

@@ -29,8 +29,10 @@ async def recharges(visit: Visit) -> Blocks:
         if not decides or not decision["recharged"] or decision is not [*later][-1]:
             return []
         fixed, initial = pair | {"recharged": False}, {"valid_from": decision["valid_from"]}
+        hint = _("From this day on {customer} is not charged, even for settled days.", **pair)
+        asks = "valid_from reason"
         return [
-            Form(MOVES["end"], _PATH, "valid_from reason", fixed=fixed, initial=initial, grave=True)
+            Form(MOVES["end"], _PATH, asks, fixed=fixed, initial=initial, hint=hint, grave=True)
         ]
 
     shown = "decided_at transmitter customer valid_from recharged reason"

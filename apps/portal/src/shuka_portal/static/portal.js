@@ -113,6 +113,7 @@ function setUpGrid(form) {
 
   body.addEventListener("input", changed);
   form.querySelector(".count").addEventListener("change", changed);
+  form.querySelector(".inputs")?.addEventListener("change", changed);
 
   body.addEventListener("keydown", (event) => {
     if (!(event.key in MOVES)) return;

@@ -79,6 +79,8 @@ _NAMES = {
     "review": _("Review of bids"),
     "amendment": _("Amendment"),
     "allocation": _("Allocation"),
+    "two_profiles": _("Two profiles"),
+    "day_by_day": _("Day by day"),
     "border_schedule": _("Import or export"),
     "transit": _("Transit"),
     "swap": _("Swap"),

@@ -15,7 +15,13 @@ from shuka_bidding.regulated.allocation import CONFIRMATION, case_id
 from shuka_bidding.regulated.amounts import Charge, charges_of
 from shuka_bidding.regulated.bids import RegulatedBidId
 from shuka_bidding.rules.contract_shape import Delivery
-from shuka_bidding.rules.regulated import MonthTimetable, by_day, gate_faults, month_timetable, quota_offers
+from shuka_bidding.rules.regulated import (
+    MonthTimetable,
+    by_day,
+    gate_faults,
+    month_timetable,
+    quota_offers,
+)
 from shuka_bidding.tables import contracts, months, regulated_bids
 from shuka_contracts.access import MarketOperator, Overseer, Owner, OwnerOrOverseer
 from shuka_contracts.events.bidding import QuotaOffer

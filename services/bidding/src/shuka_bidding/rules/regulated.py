@@ -46,7 +46,7 @@ def month_timetable(calendar: Calendar, month: str) -> MonthTimetable:
 def gate_faults(times: MonthTimetable, month: str, now: datetime, closed: bool) -> Iterator[Fault]:
     if now < times.gate_opens:
         message = f"Regulated bids for {month} are taken from {first_day(month, -1)}"
-        yield Fault("gate_not_open", message, "§112", figures={"opens_at": times.gate_opens})
+        yield Fault("gate_not_open", message, "§112", figures={"at": times.gate_opens})
     elif closed or now >= times.gate_closes:
         message = f"Regulated bids for {month} have closed, and a late one takes no part"
         yield Fault("bid_late", message, "§117", figures={"month": month, "at": times.gate_closes})

@@ -211,6 +211,11 @@ async def source_faults(
     bought = (each for each in contracts if each.buyer == transit.participant)
     sellers = {each.seller for each in bought if any(each.quantities)}
     return [
-        Fault("source_barred", f"Energy bought from {seller} may not go into this swap", "§194", figures={"seller": seller})
+        Fault(
+            "source_barred",
+            f"Energy bought from {seller} may not go into this swap",
+            "§194",
+            figures={"seller": seller},
+        )
         for seller in sorted(sellers.intersection(barred))
     ]
