@@ -24,6 +24,8 @@ _FORM = re.compile(r'<form method="post".*?</form>', re.S)
 _CONTROL = re.compile(
     r"<(input|select|textarea)([^>]*)>(?:(?:<option></option>)?\s*<option value=\"([^\"]*))?"
 )
+_SHOWN = re.compile(r"<(td|dd|svg)\b")
+_FILLED_CELL = re.compile(r'<input(?=[^>]* name="[^"]*:)(?=[^>]* value="[^"])')
 _OF_STATE = {"wrong_state", "deadline_passed", "gate_closed", "gate_not_open", "already_done"}
 _WORDS_ONLY = {"reason", "note"}
 _NOT_TRIED = ("/clock", "/sign-", "/enrol", "/password", "/mandates/stop")
@@ -58,6 +60,7 @@ class Walk:
         self._services = _Recording(self.market)
         client = httpx.AsyncClient(transport=self._services, base_url="http://localhost")
         self._portal, self._visitors = create_portal(Portal(self.rulebook, client, True)), {}
+        self._has_content = {}
 
     async def visitor(self, who, **powers):
         """Of a participant or an authority, or with None of the public."""
@@ -69,9 +72,7 @@ class Walk:
 
     async def everywhere(self, who, *, skip=(), each=2, **powers):
         """From the menu, through `each` links of a kind. `skip` has pages that others opened."""
-        visitor = await self.visitor(who, **powers)
-        menu = (await visitor.open("/")).reply.text.partition("</nav>")[0]
-        queue, taken = re.findall(r'<li><a href="([^"]+)"', menu), {}
+        queue, taken = await self._menu(who, **powers), {}
         for address in queue:
             page = _page_of(address)
             # Papers share their pages, but each kind has its own forms.
@@ -83,6 +84,19 @@ class Walk:
                 same.add(address)
                 queue += await self.page(who, address, **powers)
 
+    async def empty_pages(self, who, *, skip=()):
+        """The entries of a menu that open with no row, figure or chart, and no filled grid."""
+        visitor = await self.visitor(who)
+        menu = [each for each in await self._menu(who) if _page_of(each) not in skip]
+        for address in menu:
+            if (who, address) not in self._has_content:
+                self._has_content[who, address] = _has_content(await visitor.http.get(address))
+        return [address for address in menu if not self._has_content[who, address]]
+
+    async def _menu(self, who, **powers):
+        home = await (await self.visitor(who, **powers)).http.get("/")
+        return re.findall(r'<li><a href="([^"]+)"', home.text.partition("</nav>")[0])
+
     async def page(self, who, address, **powers):
         """Check one page, and return the addresses that its content links to."""
         visitor, place = await self.visitor(who, **powers), f"{who} {address}"
@@ -93,6 +107,7 @@ class Walk:
         if "text/html" not in reply.headers["content-type"]:
             return []
         content = reply.text.partition("<main")[2].partition("</main>")[0]
+        self._has_content.setdefault((who, address), _has_content(reply))
         self._note_raw_words(place, reply.text)
         tried = set()
         for form in _FORM.findall(content):
@@ -152,6 +167,12 @@ class Walk:
 def _page_of(address):
     path = urlsplit(address).path
     return next((p for p in PAGES if re.fullmatch(re.sub(r"{\w+}", "[^/]+", p.path), path)), None)
+
+
+def _has_content(reply):
+    content = reply.text.partition("<main")[2].partition("</main>")[0]
+    shown = _SHOWN.search(_FORM.sub("", content)) or _FILLED_CELL.search(content)
+    return reply.is_success and bool(shown)
 
 
 def _words(html):

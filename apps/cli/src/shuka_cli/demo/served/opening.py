@@ -66,10 +66,11 @@ async def leave_work(play: Play) -> None:
 
 
 def summary(folder: Folder) -> str:
+    now = fortnight.OPENS.astimezone(AM_2019.zone)
     return (
         f"\nAn invented market of {len(folder.participants)} participants under {AM_2019.name}, "
         f"delivering since {DAYS[0]}\n"
-        f"It is {fortnight.OPENS.astimezone(AM_2019.zone):%H:%M} on {TODAY}, and bids are being taken for {TOMORROW}.\n"
+        f"It is {now:%H:%M} on {TODAY}, and bids are being taken for {TOMORROW}.\n"
         f"{first_day(BILLED_MONTH):%B} is billed, and one of its invoices is overdue."
     )
 
