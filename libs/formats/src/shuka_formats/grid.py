@@ -102,7 +102,7 @@ def _from_sheets(file: str, sheets: Sheets, shape: Shape) -> Grid:
             found = {name: found[name] for name in fitting}
     if len(fitting) > 1:
         cause = f"has such a table on the sheets {', '.join(fitting)}; give --sheet"
-        raise FileError.because(file, cause, code=AMBIGUOUS)
+        raise FileError.because(file, cause, code=AMBIGUOUS, choices=fitting)
     name = max(found, key=lambda name: found[name][0])
     score, grid = found[name]
     if score >= 1:

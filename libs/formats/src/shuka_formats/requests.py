@@ -66,5 +66,8 @@ async def read_off_loop(
     try:
         return await asyncio.get_running_loop().run_in_executor(_READERS, copy_context().run, call)
     except FileError as error:
-        faults = [Fault(each.code, str(each), paragraph, each.column) for each in error.faults]
+        faults = [
+            Fault(each.code, str(each), paragraph, each.column, figures=each.figures)
+            for each in error.faults
+        ]
         raise (TooLarge if faults[0].code == TOO_LARGE else Refusal)(*faults) from None

@@ -26,6 +26,7 @@ _ENDINGS |= {".xlsx", ".xlsm", ".xls", ".ods"}
 _THOUSANDS = {"Wh": -3, "kWh": 0, "MWh": 3, "GWh": 6}
 KWH = re.compile(r"(?i)(kwh|квт.?ч|կվտ.?ժ)$")
 _MAY_BE_GAP = re.compile(r"(?i)[-–—?*]+|#?n/?[ae]|nan|null|none|н/д")
+_GAP_OR_NOT = "is not a number; give it as --missing if it marks a gap"
 _LABELS: dict[Name, re.Pattern[str]] = {
     "quantity": KWH,
     "price": names.CURRENCY,
@@ -58,20 +59,28 @@ class Table:
         """The number in the file of each row."""
         return list(map(int, self.grid.rows))
 
-    def fault(self, index: int, column: Name | None, cause: str, code: str | None = None) -> None:
+    def fault(
+        self,
+        index: int,
+        column: Name | None,
+        cause: str,
+        code: str | None = None,
+        choices: Sequence[str] = (),
+    ) -> None:
         if len(self.faults) >= MOST_FAULTS:
             self._unlisted += 1
             return
         title = self.grid.titles[column] if isinstance(column, int) else column
         row = int(self.grid.rows[index])
-        self.faults.append(FileFault(self.file, cause, row, title, code or FileFault.code))
+        self.faults.append(FileFault(self.file, cause, row, title, code or FileFault.code, choices))
 
     def refuse(self, indexes: Whole, column: Name, cause: str, code: str | None = None) -> None:
         """A fault in each of some rows, quoting its cell."""
         cells = self._column(column) if len(indexes) else None
         for index in indexes[:MOST_FAULTS].tolist():
             text = tidy(cells[index]) if cells else ""
-            self.fault(index, column, f"{text[:40]!r} {cause}" if text else "is empty", code)
+            said = f"{text[:40]!r} {cause}" if text else "is empty"
+            self.fault(index, column, said, code, [text] if cause == _GAP_OR_NOT else ())
         self._unlisted += max(len(indexes) - MOST_FAULTS, 0)
 
     def check(self) -> None:
@@ -124,7 +133,7 @@ class Table:
             if gaps is not None and tidy(cell) in gaps:
                 return numbers.EMPTY
             if gaps is not None and _MAY_BE_GAP.fullmatch(tidy(cell)):
-                raise Ambiguous("is not a number; give it as --missing if it marks a gap")
+                raise Ambiguous(_GAP_OR_NOT)
             return numbers.in_units(number(cell), places, rounded=rounded)
 
         shifted = places + self._shift(name)

@@ -236,7 +236,14 @@ def _value_columns(table: Table, numeric: list[int], options: MeterOptions) -> l
         raise FileError.because(table.file, "has no column of values", table.grid.header_row)
     listed = "; ".join(f"{place + 1} {titles[place]}" for place in found[:20])
     cause = f"has several columns of values ({listed}); give --column, or --columns-are points"
-    raise FileError.because(table.file, cause, table.grid.header_row, AMBIGUOUS)
+    choices = column_names(table, found)
+    raise FileError.because(table.file, cause, table.grid.header_row, AMBIGUOUS, choices)
+
+
+def column_names(table: Table, places: list[int]) -> list[str]:
+    """What an option can call each: its title, or its number if the title does not tell."""
+    titles, keys = table.grid.titles, [key(title) for title in table.grid.titles]
+    return [titles[p] if keys[p] and keys.count(keys[p]) == 1 else str(p + 1) for p in places[:50]]
 
 
 def _belong_together(titles: list[str]) -> bool:

@@ -256,4 +256,5 @@ def _check_channels_add_up(table: Table, samples: Samples, options: MeterOptions
         if len({each.name for each in channels}) > 1 and not all(c.direction for c in channels):
             names = ", ".join(sorted(each.name for each in channels))
             cause = f"has the channels {names}; give --channel for each to add up, or --export"
-            raise FileError.because(table.file, cause, code=AMBIGUOUS)
+            choices = sorted({each.name for each in channels})
+            raise FileError.because(table.file, cause, code=AMBIGUOUS, choices=choices)

@@ -16,7 +16,7 @@ from shuka_formats.errors import AMBIGUOUS, FileError
 from shuka_formats.meters import clock
 from shuka_formats.meters.model import DAY_MINUTES
 from shuka_formats.meters.options import STEPS, MeterOptions
-from shuka_formats.meters.roles import HOURS, Roles, is_end, is_start
+from shuka_formats.meters.roles import HOURS, Roles, column_names, is_end, is_start
 from shuka_formats.names import bare, key
 from shuka_formats.numbers import EMPTY
 from shuka_formats.tables import Table, whole
@@ -243,7 +243,9 @@ class TimeReader:
     def _one(self, places: list[int]) -> int:
         if len(places) > 1:
             titles = "; ".join(self.table.grid.titles[place] for place in places)
-            self._refuse(f"has several columns of time ({titles}); give --time-column", AMBIGUOUS)
+            cause = f"has several columns of time ({titles}); give --time-column"
+            row, choices = self.table.grid.header_row, column_names(self.table, places)
+            raise FileError.because(self.table.file, cause, row, AMBIGUOUS, choices)
         return places[0]
 
     def _refuse(self, cause: str, code: str = "file_invalid") -> NoReturn:
