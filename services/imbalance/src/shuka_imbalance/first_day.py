@@ -73,7 +73,12 @@ async def _check(work: Work, old: FirstDay, choice: FirstDayChoice) -> None:
         raise Refusal(Fault("day_too_far", f"{day} is more than a year away", field="day"))
     if day < today and not (await REGISTER.read(work)).participants_on(day):
         raise Refusal(
-            Fault("day_too_early", f"The market had no participant on {day}", field="day")
+            Fault(
+                "day_too_early",
+                f"The market had no participant on {day}",
+                field="day",
+                figures={"day": str(day)},
+            )
         )
     if choice.reason:
         return

@@ -37,7 +37,10 @@ async def gather(work: Work, day: date) -> Inputs | list[Fault]:
     if not closings and not (chosen and day < chosen) and not await is_before_trading(work, day):
         return [TRADES_INCOMPLETE]
     if (first := chosen or (day if closings else await first_traded_day(work))) and day < first:
-        return [Fault(BEFORE_FIRST_DAY, f"{day} is before the market's first day, {first}")]
+        message = f"{day} is before the market's first day, {first}"
+        return [
+            Fault(BEFORE_FIRST_DAY, message, figures={"day": str(day), "first_day": str(first)})
+        ]
     parts = await facts.recall(work, MeterReadings, day)
     readings, faults = await _latest_readings(work, parts)
     terms = await read_terms(work, *(each.made_under for each in closings))

@@ -1,7 +1,7 @@
 """Reading a day's runs, and what holds up the next one."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import Query
 from sqlalchemy import Select, select
@@ -11,7 +11,7 @@ from shuka_contracts.brp_access import OwnerBrpOrOverseer, reads_as_brp, require
 from shuka_contracts.events.base import MadeUnder
 from shuka_contracts.events.imbalance import ImbalanceLine
 from shuka_contracts.values import MARKET_OVERSIGHT, Day, Id, Money
-from shuka_imbalance.gathering import gather
+from shuka_imbalance.gathering import BEFORE_FIRST_DAY, gather
 from shuka_imbalance.rules.day import Inputs
 from shuka_imbalance.rules.long_term import unpriced
 from shuka_imbalance.rules.positions import Position
@@ -35,6 +35,7 @@ class Settlement(Model):
     held_by: list[Fault]
     """Why no run can be made on the inputs as they are. A missing reading's field is its point."""
     warnings: list[Fault]
+    state: Literal["before_first_day", "held", "settled", "pending"]
 
 
 class GroupResult(Model):
@@ -61,9 +62,22 @@ async def read_settlement(day: Day, _: Overseer, work: Reading) -> Settlement:
         warnings = unpriced(inputs.terms, day)
         if await is_before_trading(work, day):
             message = f"The market held no trading for {day}, so it is settled with no trades"
-            warnings.append(Fault("no_trading", message, "§169"))
-        return Settlement(day=day, runs=made, held_by=[], warnings=warnings)
-    return Settlement(day=day, runs=made, held_by=inputs, warnings=[])
+            warnings.append(Fault("no_trading", message, "§169", figures={"day": str(day)}))
+        return Settlement(
+            day=day,
+            runs=made,
+            held_by=[],
+            warnings=warnings,
+            state="settled" if made else "pending",
+        )
+    is_early = any(each.code == BEFORE_FIRST_DAY for each in inputs)
+    return Settlement(
+        day=day,
+        runs=made,
+        held_by=inputs,
+        warnings=[],
+        state="before_first_day" if is_early else "held",
+    )
 
 
 @router.get("/days/{day}/imbalances")

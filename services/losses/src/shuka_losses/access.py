@@ -23,7 +23,8 @@ async def _inspecting(caller: SignedIn, work: Reading) -> Work:
 
 Inspecting = Annotated[Work, Depends(_inspecting)]
 """A reading by an authority or the transmitter: a radial line's loss tells its customer's load."""
-Modeller = Annotated[Caller, Depends(allow(Actor.MARKET_OPERATOR, Actor.SYSTEM_OPERATOR))]
+MODELLERS = (Actor.MARKET_OPERATOR, Actor.SYSTEM_OPERATOR)
+Modeller = Annotated[Caller, Depends(allow(*MODELLERS))]
 
 
 async def concerned(work: Work) -> list[str]:

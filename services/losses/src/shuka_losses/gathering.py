@@ -65,7 +65,9 @@ async def gather(
     """
     versions = await versions_on(work, days)
     if needs_network and None in versions.values():
-        raise Refusal.because("network_missing", f"No network model holds on {days[0]}", "§231")
+        raise Refusal.because(
+            "network_missing", f"No network model holds on {days[0]}", "§231", day=str(days[0])
+        )
     models = await read_networks(work, set(filter(None, versions.values())))
     by_day: dict[date, DayInputs] = {}
     readings: dict[tuple[date, str], Series] = {}

@@ -153,7 +153,9 @@ async def _actual(work: Work, month: str, *, needs_network: bool) -> LossesPubli
     gathered = await gather(work, RunKind.RETROSPECTIVE, days, needs_network=needs_network)
     stretches = await compute(gathered.metered, work.use(Rulebook))
     if not any(stretches):
-        raise Refusal.because("no_boundary", f"No transmitter has a point in {month}", "§230")
+        raise Refusal.because(
+            "no_boundary", f"No transmitter has a point in {month}", "§230", month=month
+        )
     hourly = [boundary_wh(every, len(every[0].inward)) for every in stretches if every]
     in_wh, out_wh = (sum(int(each.sum()) for each in way) for way in zip(*hourly, strict=True))
     return LossesPublished(

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Path, Request
+from pydantic import Field
 from sqlalchemy import Select, func, select
 
 from shuka_contracts.calendar import month_of
@@ -17,12 +18,13 @@ from shuka_kit import facts
 from shuka_kit.auth import Caller
 from shuka_kit.compute import compute
 from shuka_kit.faults import Conflict, NotFound, Refusal, refuse
+from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Writing, new_router
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
 from shuka_losses import months
-from shuka_losses.access import Inspecting, Modeller, concerned
+from shuka_losses.access import MODELLERS, Inspecting, Modeller, concerned
 from shuka_losses.gathering import read_networks
 from shuka_losses.importing import network_from
 from shuka_losses.rules.checks import network_faults
@@ -47,6 +49,8 @@ class NetworkVersion(Model):
     stored_at: datetime
     withdrawn_at: datetime | None = None
     """From then on it holds on no day."""
+    moves: list[str] = Field(default=[])
+    """`withdraw`, if the caller may."""
 
 
 @router.post("/networks", status_code=201)
@@ -104,10 +108,14 @@ async def withdraw_network(
 
 
 @router.get("/networks")
-async def list_networks(work: Inspecting, paging: Paged) -> Page[NetworkVersion]:
-    return await paging.query(
-        work, _versions(), [networks.c.version], NetworkVersion.model_validate
-    )
+async def list_networks(caller: SignedIn, work: Inspecting, paging: Paged) -> Page[NetworkVersion]:
+    may_change = caller.role in MODELLERS and work.may_write(caller)
+
+    def shown(row: Any) -> NetworkVersion:
+        moves = ["withdraw"] if may_change and not row.withdrawn_at else []
+        return NetworkVersion.model_validate({**row._mapping, "moves": moves})
+
+    return await paging.query(work, _versions(), [networks.c.version], shown)
 
 
 @router.get("/networks/{version}", response_model_exclude_defaults=True)
@@ -127,8 +135,9 @@ async def _store(work: Work, caller: Caller, valid_from: date, network: Network)
         nodes=len(network.nodes),
         elements=len(list(network.elements())),
         stored_at=work.now,
+        moves=["withdraw"],
     )
-    row = stored.model_dump(exclude={"withdrawn_at"})
+    row = stored.model_dump(exclude={"withdrawn_at", "moves"})
     await work.insert(
         networks, {**row, "model": network.model_dump_json(), "stored_by": caller.subject}
     )

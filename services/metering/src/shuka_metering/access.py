@@ -4,9 +4,14 @@ from datetime import date
 
 from shuka_contracts.access import require
 from shuka_contracts.reference import REGISTER
-from shuka_contracts.values import AUTHORITIES
+from shuka_contracts.values import AUTHORITIES, Actor
 from shuka_kit.auth import Caller
 from shuka_kit.work import Work
+
+
+def operates(work: Work, caller: Caller) -> bool:
+    """Whether the routes that change things for the market operator admit this caller."""
+    return caller.role == Actor.MARKET_OPERATOR and work.may_write(caller)
 
 
 async def require_party(work: Work, caller: Caller, point: str, day: date) -> None:

@@ -18,6 +18,7 @@ from shuka_metering import (
     history,
     inspections,
     meters,
+    point_days,
     profiles,
     ranges,
     readings,
@@ -30,6 +31,7 @@ from shuka_metering import (
 # An estimate's remedies come before its `/{move}`, which would take their paths.
 _FEATURES = (
     readings,
+    point_days,
     withdrawals,
     files,
     profiles,

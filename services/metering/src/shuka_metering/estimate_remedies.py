@@ -23,6 +23,8 @@ from shuka_metering.estimates import (
     periods_of,
     propose,
     shown,
+    shown_to,
+    withdrawable,
 )
 from shuka_metering.follow_up import review_gaps
 from shuka_metering.notices import Totals
@@ -50,7 +52,7 @@ async def withdraw_estimate(
     """
     old = await ESTIMATE.lock(work, str(estimate))
     require(caller, [old.data.get("proposed_by")], [Actor.MARKET_OPERATOR])
-    if old.state not in (["proposed"] if caller.party else ["proposed", "approved"]):
+    if old.state not in withdrawable(caller):
         message = f"Cannot withdraw an estimate that is {old.state}"
         raise Conflict.because("wrong_state", message, "§215")
     case = old.model_copy(update={"state": "withdrawn"})
@@ -73,7 +75,7 @@ async def correct_estimate(
     [new] = await approve(work, caller, [await propose(work, caller, proposal, old.id)], None)
     await _take_back(work, old, body.reason)
     _announce(work, old, new, body.reason)
-    return shown(new)
+    return shown_to(work, caller, new)
 
 
 async def _take_back(work: Work, case: Case, reason: str) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, Literal
 from uuid import UUID, uuid4
 
@@ -14,7 +15,7 @@ from shuka_contracts.notes import Note, text_of
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import Rulebook
-from shuka_contracts.values import Actor, Day, Id, Input, Text
+from shuka_contracts.values import Actor, Day, Id, Input, Quality, Text
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, Refusal, refuse
 from shuka_kit.http.access import SignedIn
@@ -24,6 +25,7 @@ from shuka_kit.messages import Model
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Step, Workflow
+from shuka_metering.access import operates
 from shuka_metering.cases import concerning, enter_all, own_case, own_cases
 from shuka_metering.follow_up import review_gaps
 from shuka_metering.readings import Values, qualities_of
@@ -65,6 +67,8 @@ class Estimate(Values):
     """The participant, if one proposed it."""
     replaces: UUID | None = None
     """The approved estimate that it corrects."""
+    moves: list[str] = Field(default=[])
+    """What the caller may do now: `approve`, `reject`, `correct` and `withdraw`."""
 
 
 class EstimateRecord(Estimate):
@@ -97,7 +101,7 @@ ESTIMATE = Workflow(
 @router.post("/estimates", status_code=201, openapi_extra=paragraph("§215"))
 async def propose_estimate(body: Proposal, caller: SignedIn, work: Writing) -> Estimate:
     """As the operator or a party at the point, propose values for the periods that have none."""
-    return shown(await propose(work, caller, body))
+    return shown_to(work, caller, await propose(work, caller, body))
 
 
 @router.post("/estimates/approvals", openapi_extra=paragraph("§171"))
@@ -130,7 +134,7 @@ async def decide_estimate(
     else:
         case = await ESTIMATE.move(work, case.id, move, caller, text_of(body))
         review_gaps(work, [shown(case).day])
-    return shown(case)
+    return shown_to(work, caller, case)
 
 
 @router.get("/estimates")
@@ -140,21 +144,38 @@ async def list_estimates(
     paging: Paged,
     state: State | None = None,
     day: Day | None = None,
+    point: Id | None = None,
 ) -> Page[Estimate]:
     """Those of the caller's points. An authority sees everyone's."""
-    having = {"day": str(day)} if day else None
-    return await own_cases(work, caller, paging, ESTIMATE, state, shown, having)
+    having = {name: str(value) for name, value in (("day", day), ("point", point)) if value}
+    show = partial(shown_to, work, caller)
+    return await own_cases(work, caller, paging, ESTIMATE, state, show, having)
 
 
 @router.get("/estimates/{estimate}")
 async def read_estimate(estimate: UUID, caller: SignedIn, work: Reading) -> EstimateRecord:
     """An estimate, with who proposed it and who decided."""
     case = await own_case(work, caller, ESTIMATE, str(estimate))
-    return EstimateRecord(**dict(shown(case)), history=await ESTIMATE.history(work, case.id))
+    history = await ESTIMATE.history(work, case.id)
+    return EstimateRecord(**dict(shown_to(work, caller, case)), history=history)
 
 
 def shown(case: Case) -> Estimate:
     return Estimate.model_validate({**case.data, "id": case.id, "state": case.state})
+
+
+def shown_to(work: Work, caller: Caller, case: Case) -> Estimate:
+    moves = [move.name for move in ESTIMATE.open_moves(work, case, caller)]
+    is_own = (
+        caller.party and caller.party == case.data.get("proposed_by") and work.may_write(caller)
+    )
+    if (is_own or operates(work, caller)) and case.state in withdrawable(caller):
+        moves.append("withdraw")
+    return shown(case).model_copy(update={"moves": moves})
+
+
+def withdrawable(caller: Caller) -> list[State]:
+    return ["proposed"] if caller.party else ["proposed", "approved"]
 
 
 def periods_of(case: Case) -> set[int]:
@@ -187,21 +208,26 @@ async def propose(work: Work, caller: Caller, body: Proposal, replaces: str | No
     require(caller, parties, _OPERATOR)
     refuse(point_faults(register, point, day, "point"))
 
-    row = await work.first(latest([day], [point]))
-    qualities = qualities_of(row) if row else [None] * rulebook.periods(day)
-    over = list(enumerate(qualities[: periods_over(rulebook, day, work.now)], 1))
+    over = await qualities_so_far(work, point, day)
     if body.values:
         found = Estimated(body.values.channels(), "given", [])
         faults = [*value_faults(rulebook, point, day, found.values, work.now, "values")]
         unmetered = {period for period, quality in over if quality in (None, "estimated")}
         refuse(faults or _given_faults(found.values, unmetered))
     else:
-        found = await _from_like_days(work, point, day, [p for p, quality in over if not quality])
+        found = await from_like_days(work, point, day, [p for p, quality in over if not quality])
     origin = {"proposed_by": caller.party, "replaces": replaces}
     case = new_case(point, day, parties, found, body.reason, **origin)
     await enter_all(work, [case], "open", caller)
     review_gaps(work, [day])
     return case
+
+
+async def qualities_so_far(work: Work, point: str, day: date) -> list[tuple[int, Quality | None]]:
+    """Each period that is over, with None for a gap."""
+    rulebook, row = work.use(Rulebook), await work.first(latest([day], [point]))
+    qualities = qualities_of(row) if row else [None] * rulebook.periods(day)
+    return list(enumerate(qualities[: periods_over(rulebook, day, work.now)], 1))
 
 
 async def approve(
@@ -264,23 +290,28 @@ def _faults(register: Register, point: str, day: date, rivals: Sequence[Case]) -
         message = (
             f"{point} has several estimates for one period of {day}; decide between them first"
         )
-        yield Fault("estimates_overlap", message, "§215", "estimates")
+        figures = {"point": point, "day": str(day)}
+        yield Fault("estimates_overlap", message, "§215", "estimates", figures=figures)
 
 
 def _given_faults(values: Channels, unmetered: set[int]) -> list[Fault]:
     given = set(range(1, len(values.forward) + 1)) - set(missing_periods(values))
     if metered := given - unmetered:
         message = f"Period {min(metered)} has a meter's value; report that meter's failure first"
-        return [Fault("period_metered", message, "§215", "values")]
+        return [
+            Fault("period_metered", message, "§215", "values", figures={"period": min(metered)})
+        ]
     return [] if given else [Fault("estimate_empty", "No period has a value", "§215", "values")]
 
 
-async def _from_like_days(work: Work, point: str, day: date, gaps: list[int]) -> Estimated:
+async def from_like_days(work: Work, point: str, day: date, gaps: list[int]) -> Estimated:
     if not gaps:
-        raise Conflict.because("nothing_missing", f"{point} has no gap on {day}", "§215")
+        raise Conflict.because(
+            "nothing_missing", f"{point} has no gap on {day}", "§215", point=point, day=str(day)
+        )
     history = (await history_of(work, [point], day, estimation.like_days(day)))[point]
     values = estimation.from_like_days([*history.values()], gaps, work.use(Rulebook).periods(day))
     if unknown := sorted(set(gaps) & set(missing_periods(values))):
         message = f"Period {unknown[0]} was not measured on any like day; give the values"
-        raise Refusal.because("history_missing", message, "§215")
+        raise Refusal.because("history_missing", message, "§215", periods=unknown)
     return Estimated(values, "like_days", sorted(history))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Annotated, Any, Literal
 from uuid import UUID, uuid4
 
@@ -24,7 +25,7 @@ from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
-from shuka_metering.access import require_party
+from shuka_metering.access import operates, require_party
 from shuka_metering.rules.replay import Given
 from shuka_metering.rules.series import point_faults
 from shuka_metering.stored import failed_during
@@ -63,6 +64,9 @@ class Failure(Model):
     """Why it was withdrawn or replaced."""
     replaces: UUID | None = None
     """The report that it corrects."""
+    state: Literal["active", "withdrawn"] = "active"
+    moves: list[str] = Field(default=[])
+    """What the caller may do now: `correct` and `withdraw`."""
 
 
 class Recalculation(Receipt):
@@ -112,10 +116,10 @@ async def withdraw_failure(
 
 
 @router.get("/failures")
-async def list_all_failures(_: Authority, work: Reading, paging: Paged) -> Page[Failure]:
+async def list_all_failures(caller: Authority, work: Reading, paging: Paged) -> Page[Failure]:
     """Every report, withdrawn ones too."""
     order = [failures.c.reported_at, failures.c.id]
-    return await paging.query(work, select(failures), order, Failure.model_validate)
+    return await paging.query(work, select(failures), order, partial(_shown, work, caller))
 
 
 @router.get("/points/{point}/failures/{day}")
@@ -128,8 +132,14 @@ async def list_failures(
         failures.c.point == point, failed_during(work.use(Rulebook), day)
     )
     return await paging.query(
-        work, found, [failures.c.start, failures.c.id], Failure.model_validate
+        work, found, [failures.c.start, failures.c.id], partial(_shown, work, caller)
     )
+
+
+def _shown(work: Work, caller: Caller, row: Any) -> Failure:
+    state = "withdrawn" if row.withdrawn_at else "active"
+    moves = ["correct", "withdraw"] if state == "active" and operates(work, caller) else []
+    return Failure.model_validate({**row._mapping, "state": state, "moves": moves})
 
 
 async def record_failures(
@@ -169,7 +179,8 @@ async def _add(
         is_sane = 2000 < each.start.year < 2198 and each.start < each.end
         if not is_sane or each.end - each.start > _LONGEST_FAILURE:
             message = f"A failure ends after it starts, and within {_LONGEST_FAILURE.days} days"
-            faults.append(Fault("span_invalid", message, "§215", "end"))
+            figures = {"most_days": _LONGEST_FAILURE.days}
+            faults.append(Fault("span_invalid", message, "§215", "end", figures=figures))
         else:
             faults += point_faults(register, each.point, rulebook.day_of(each.start), "point")
     refuse(faults)

@@ -38,6 +38,8 @@ router = new_router("Meter files")
 Options = Annotated[MeterOptions, Depends(from_query(MeterOptions))]
 Profile = Annotated[Id | None, Query(description="Saved options, which those given here outweigh.")]
 
+_NO_POINT = {"options": ["point", "point_column"]}
+
 
 class FileReceipt(Receipt):
     values: int
@@ -77,10 +79,27 @@ async def preview_file(
     work: Writing,
     name: FileName = "readings",
     profile: Profile = None,
+    strict: Annotated[bool, Query(description="Refuse what storing it would refuse.")] = False,
 ) -> dict[str, Any]:
     """How a file would be read, as `shuka meters --json` shows it. Nothing is stored."""
     options = await with_profile(work, profile, options)
-    return await asyncio.to_thread(preview, await _read(work, name, await request.body(), options))
+    file = await _read(work, name, await request.body(), options)
+    if strict:
+        refuse(
+            await read_off_loop(
+                "§214", _all_faults, await Upload.begin(work, name), file, work.use(Rulebook)
+            )
+        )
+    return await asyncio.to_thread(preview, file)
+
+
+def _all_faults(upload: Upload, file: MeterFile, rulebook: Rulebook) -> list[Fault]:
+    faults: dict[object, Fault] = {}
+    for day in in_days(file, rulebook.zone, _minutes(rulebook)):
+        points = [upload.register.point(point or "", day.day) for point in day.points]
+        for place, fault in _faults(upload, day, points):
+            faults.setdefault(place, fault)
+    return [*faults.values()][:MOST_FAULTS]
 
 
 async def _store(upload: Upload, days: Iterator[MeterDay], meter: Source) -> None:
@@ -127,21 +146,25 @@ def _faults(
     """Each with what it is about, so that a point is named once and not for every day."""
     for point, boundary in zip(day.points, registered, strict=True):
         if point is None:
-            yield None, Fault("file_ambiguous", "The file names no point; give --point", "§213")
+            message = "The file names no point; give --point"
+            yield None, Fault("file_ambiguous", message, "§213", figures=_NO_POINT)
         elif boundary is None:
             yield point, next(point_faults(upload.register, point, day.day))
     ended = periods_over(upload.work.use(Rulebook), day.day, upload.work.now)
     is_given = (day.forward_wh != MISSING) | (day.reverse_wh != MISSING)
     if len(early := np.flatnonzero(is_given[:, ended:].any(0))):
-        message = f"Period {ended + early[0] + 1} of {day.day} is not over"
-        yield day.day, Fault("period_not_over", message, "§214")
+        figures = {"day": str(day.day), "period": int(ended + early[0] + 1)}
+        message = f"Period {figures['period']} of {day.day} is not over"
+        yield day.day, Fault("period_not_over", message, "§214", figures=figures)
 
 
 def _incomplete(day: MeterDay) -> Iterator[Fault]:
     for row in np.flatnonzero(day.incomplete.any(1)).tolist():
-        periods = ", ".join(map(str, np.flatnonzero(day.incomplete[row]) + 1))
+        numbers = (np.flatnonzero(day.incomplete[row]) + 1).tolist()
+        periods = ", ".join(map(str, numbers))
         message = f"{day.points[row]} on {day.day} has only part of period {periods}, so none of it"
-        yield Fault("period_incomplete", message, "§214", day.points[row])
+        figures = {"point": day.points[row], "day": str(day.day), "periods": numbers}
+        yield Fault("period_incomplete", message, "§214", day.points[row], figures=figures)
 
 
 def _sorted_out(

@@ -70,9 +70,15 @@ async def set_group(group: Id, body: Layout, _: MarketOperator, work: Writing) -
     register, faults = await REGISTER.read(work), []
     for point, count in Counter(body.points).items():
         if point not in register.points:
-            faults.append(Fault("point_unknown", f"There is no point {point}", "§227"))
+            faults.append(
+                Fault(
+                    "point_unknown", f"There is no point {point}", "§227", figures={"point": point}
+                )
+            )
         if count > 1:
-            faults.append(Fault("point_repeated", f"{point} is given twice", "§227"))
+            faults.append(
+                Fault("point_repeated", f"{point} is given twice", "§227", figures={"point": point})
+            )
     if len(body.points) < 2:
         faults.append(Fault("group_too_small", "A balance needs two points or more", "§227"))
     refuse(faults)
@@ -182,14 +188,18 @@ async def _flows(work: Work, layout: Layout, month: str) -> tuple[list[Flow], se
             row = rows.get(boundary.id)
             if row is None or None in row.forward_wh:
                 message = f"{boundary.id} has gaps, the first on {day}"
-                gaps.setdefault(boundary.id, Fault("readings_missing", message, "§227"))
+                figures = {"point": boundary.id, "first_day": str(day)}
+                fault = Fault("readings_missing", message, "§227", figures=figures)
+                gaps.setdefault(boundary.id, fault)
             else:
                 forward[row.point] += sum(row.forward_wh)
                 reverse[row.point] += sum(row.reverse_wh or ())
     if gaps:
         raise Conflict(*gaps.values())
     if not parties:
-        raise Conflict.because("readings_missing", f"The group had no points in {month}", "§227")
+        raise Conflict.because(
+            "readings_missing", f"The group had no points in {month}", "§227", month=month
+        )
     installations = await installations_on(work, days[-1])
 
     def error(point: str) -> Decimal:

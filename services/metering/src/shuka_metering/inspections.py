@@ -1,6 +1,7 @@
 """Inspecting a group of meters whose balance is out of bounds, and recalculating (§228)."""
 
 from decimal import Decimal
+from functools import partial
 from typing import Literal
 from uuid import UUID, uuid4
 
@@ -36,6 +37,8 @@ State = Literal["inspecting", "verifying", "accepted", "recalculated", "withdraw
 OPEN_STATES = ("inspecting", "verifying")
 _CLOSED = ("accepted", "recalculated", "withdrawn")
 _OPERATOR = [Actor.MARKET_OPERATOR]
+_OFFERED = {"accept": "record", "withdraw": "withdraw", "reopen": "reopen"}
+"""A caller's action for a move. The routes choose among the workflow's other moves themselves."""
 
 
 class Finding(Input):
@@ -60,6 +63,8 @@ class Inspection(Model):
     imbalance_percent: Decimal
     beyond_limit: bool
     unusual: bool
+    moves: list[str] = Field(default=[])
+    """What the caller may do now: `record` a finding, `withdraw` and `reopen`."""
 
 
 class InspectionRecord(Inspection):
@@ -72,8 +77,11 @@ class Outcome(InspectionRecord):
     recalculation: Recalculation | None
 
 
-def _shown(case: Case) -> Inspection:
-    return Inspection.model_validate({**case.data, "id": case.id, "state": case.state})
+def _shown(work: Work, case: Case) -> Inspection:
+    open_now = INSPECTION.open_moves(work, case, work.caller) if work.caller else []
+    moves = [_OFFERED[move.name] for move in open_now if move.name in _OFFERED]
+    record = {**case.data, "id": case.id, "state": case.state, "moves": moves}
+    return Inspection.model_validate(record)
 
 
 async def _record(work: Work, case: Case) -> InspectionRecord:
@@ -81,7 +89,7 @@ async def _record(work: Work, case: Case) -> InspectionRecord:
     if case.state == "recalculated":
         found_in = month_of(work.use(Rulebook).day_of(history[-1].at))
         month = month_of(first_day(found_in, months_later=1))
-    return InspectionRecord(**dict(_shown(case)), history=history, billing_month=month)
+    return InspectionRecord(**dict(_shown(work, case)), history=history, billing_month=month)
 
 
 async def _tell_parties(work: Work, case: Case) -> None:
@@ -131,7 +139,13 @@ async def record_finding(
     """
     case = await INSPECTION.lock(work, str(inspection))
     refuse(
-        Fault("point_outside_group", f"{each.point} is not in this group", "§228", "failures")
+        Fault(
+            "point_outside_group",
+            f"{each.point} is not in this group",
+            "§228",
+            "failures",
+            figures={"point": each.point},
+        )
         for each in body.failures
         if each.point not in case.data["points"]
     )
@@ -194,7 +208,7 @@ async def list_inspections(
     caller: SignedIn, work: Reading, paging: Paged, state: State | None = None
 ) -> Page[Inspection]:
     """Those of groups with a point of the caller's. An authority sees all."""
-    return await own_cases(work, caller, paging, INSPECTION, state, _shown)
+    return await own_cases(work, caller, paging, INSPECTION, state, partial(_shown, work))
 
 
 @router.get("/inspections/{inspection}")

@@ -1,8 +1,9 @@
 """The meters that a point has from a day on (§215), and putting their parameters right."""
 
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Literal
 
+from pydantic import Field
 from sqlalchemy import func, select
 
 from shuka_contracts.access import Authority, MarketOperator
@@ -18,7 +19,7 @@ from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
-from shuka_metering.access import require_party
+from shuka_metering.access import operates, require_party
 from shuka_metering.follow_up import redraw_balances
 from shuka_metering.rules.installation import Installation
 from shuka_metering.rules.series import point_faults
@@ -26,6 +27,8 @@ from shuka_metering.stored import USUAL_INSTALLATION, installations_on
 from shuka_metering.tables import former_meters, meters
 
 router = new_router("Meters")
+
+_REMEDIES = ["correct", "withdraw"]
 
 
 class InstallationCorrection(Installation):
@@ -40,6 +43,9 @@ class InstallationEntry(Model):
     ended_at: datetime | None = None
     """When it was corrected or withdrawn."""
     reason: str | None = None
+    state: Literal["active", "withdrawn"] = "active"
+    moves: list[str] = Field(default=[])
+    """What the caller may do now: `correct` and `withdraw`."""
 
 
 @router.put("/points/{point}/meters/{day}", openapi_extra=paragraph("§215"))
@@ -69,7 +75,7 @@ async def correct_meters(
         raise Conflict(Fault("day_taken", message, "§215", "valid_from"))
     new = Installation(commercial=body.commercial, check=body.check, capacity_kw=body.capacity_kw)
     await _replace(work, caller, old, body.reason, new, first)
-    return InstallationEntry(valid_from=first, installation=new)
+    return InstallationEntry(valid_from=first, installation=new, moves=_REMEDIES)
 
 
 @router.post("/points/{point}/meters/{day}/withdrawal", openapi_extra=paragraph("§215"))
@@ -83,14 +89,14 @@ async def withdraw_meters(
 
 @router.get("/points/{point}/meters")
 async def list_meters(
-    point: Id, _: Authority, work: Reading, paging: Paged
+    point: Id, caller: Authority, work: Reading, paging: Paged
 ) -> Page[InstallationEntry]:
     """A point's entries: those that stand, and then those that were corrected or withdrawn."""
     standing = select(meters).filter_by(point=point).order_by(meters.c.valid_from)
     former = select(former_meters).filter_by(point=point).order_by(former_meters.c.number)
     rows = [*await work.rows(standing), *await work.rows(former)]
     page = paging.of(enumerate(rows), lambda each: f"{each[0]:09}")
-    return Page(items=[_shown(row) for _, row in page.items], next=page.next)
+    return Page(items=[_shown(work, caller, row) for _, row in page.items], next=page.next)
 
 
 @router.get("/points/{point}/meters/{day}")
@@ -102,9 +108,12 @@ async def read_meters(point: Id, day: Day, caller: SignedIn, work: Reading) -> I
     return (await installations_on(work, day)).get(point, USUAL_INSTALLATION)
 
 
-def _shown(row: Any) -> InstallationEntry:
+def _shown(work: Work, caller: Caller, row: Any) -> InstallationEntry:
     installation = Installation.from_stored(row.installation)
-    return InstallationEntry.model_validate({**row._mapping, "installation": installation})
+    entry = InstallationEntry.model_validate({**row._mapping, "installation": installation})
+    if entry.ended_at:
+        return entry.model_copy(update={"state": "withdrawn"})
+    return entry.model_copy(update={"moves": _REMEDIES if operates(work, caller) else []})
 
 
 async def _entry(work: Work, point: str, day: date) -> Any:

@@ -1,10 +1,13 @@
 """Taking readings as JSON, whole or not at all, and showing every version of them."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date, datetime
+from operator import not_
 from typing import Annotated, Any, Literal
 
 from fastapi import Body, Query
+from pydantic import Field
 from sqlalchemy import select
 
 from shuka_contracts.access import MarketOperator
@@ -15,11 +18,13 @@ from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.messages import Model
+from shuka_kit.work import Work
 from shuka_metering.access import require_party
+from shuka_metering.changes import MOST_WARNINGS
 from shuka_metering.rules.replay import Given
 from shuka_metering.rules.series import SeriesInput, point_faults, value_faults
-from shuka_metering.rules.sources import Source
-from shuka_metering.stored import sources_of, values_of
+from shuka_metering.rules.sources import Source, unused
+from shuka_metering.stored import failed_on, latest, sources_of, values_of
 from shuka_metering.tables import readings, uploads
 from shuka_metering.versions import Receipt, Upload
 
@@ -32,6 +37,17 @@ WhyAgain = Annotated[
     Text, Query(description="For the parties' notices, if values that counted are changed.")
 ]
 SENT_AGAIN = "The readings were sent again with other values"
+_UNUSED = {
+    "value_kept": "keeps its stored value, where none was given,",
+    "meter_failed": "does not count, as its meter is reported as failed,",
+    "direction_missing": "does not count, as it has only one direction,",
+    "commercial_counts": "does not count, as the commercial meter has a value,",
+}
+
+
+class ReadingsReceipt(Receipt):
+    unused: list[Fault] = Field(default=[], exclude_if=not_)
+    """Why some periods do not count as they were given. The first 200; left out if none."""
 
 
 class Values(Model):
@@ -61,7 +77,7 @@ async def submit_readings(
     work: Writing,
     meter: WhichMeter = "commercial",
     reason: WhyAgain = SENT_AGAIN,
-) -> Receipt:
+) -> ReadingsReceipt:
     """Store readings. A changed value makes a new version, and a repeated one changes nothing."""
     rulebook, upload = work.use(Rulebook), await Upload.begin(work, f"request, {meter} meter")
     by_day: defaultdict[date, dict[str, Given]] = defaultdict(dict)
@@ -75,10 +91,29 @@ async def submit_readings(
             faults.append(Fault("series_repeated", message, "§214", str(index)))
         by_day[day][point] = Given({Source(meter): values})
     refuse(faults)
+    left: list[Fault] = []
     for day in sorted(by_day):
         await upload.store(day, by_day[day])
+        if len(left) < MOST_WARNINGS:
+            left += await _unused(work, day, Source(meter), by_day[day])
     upload.notices.announce(work, "corrected", reason)
-    return await upload.finish()
+    return ReadingsReceipt(**dict(await upload.finish()), unused=left[:MOST_WARNINGS])
+
+
+async def _unused(work: Work, day: date, meter: Source, given: Mapping[str, Given]) -> list[Fault]:
+    failed, found = await failed_on(work, day), []
+    doubted = [
+        point
+        for point, each in given.items()
+        if meter == Source.CHECK or point in failed or any(None in w for w in each.sources[meter])
+    ]
+    for row in await work.rows(latest([day], doubted)) if doubted else ():
+        point, values = row.point, given[row.point].sources[meter]
+        for code, periods in unused(values, meter, sources_of(row), failed.get(point, {})).items():
+            message = f"{point} on {day} {_UNUSED[code]} in period {', '.join(map(str, periods))}"
+            figures = {"point": point, "day": str(day), "periods": periods}
+            found.append(Fault(code, message, "§215", point, figures=figures))
+    return found
 
 
 @router.get("/points/{point}/readings/{day}")

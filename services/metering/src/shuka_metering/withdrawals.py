@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 from uuid import UUID
 
 from fastapi import Query
+from pydantic import Field
 from sqlalchemy import select
 
 from shuka_contracts.access import Authority, MarketOperator
 from shuka_contracts.corrections import announce_correction
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Day, Id, Input, Text
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, Refusal
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
@@ -19,7 +21,7 @@ from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
-from shuka_metering.access import require_party
+from shuka_metering.access import operates, require_party
 from shuka_metering.tables import uploads, withdrawals
 from shuka_metering.uploads import IS_SENT, DayUploads, take_back, versions_of
 from shuka_metering.versions import Receipt, Upload
@@ -54,6 +56,8 @@ class StoredUpload(Model):
     stored: int | None
     state: Literal["accepted", "partly_withdrawn", "withdrawn"]
     withdrawals: list[WithdrawnPart]
+    moves: list[str] = Field(default=[])
+    """`withdraw`, if the caller may."""
 
 
 class PointUpload(Model):
@@ -65,6 +69,11 @@ class PointUpload(Model):
     state: Literal["accepted", "withdrawn"]
     reason: str | None
     """Why it was withdrawn."""
+    moves: list[str] = Field(default=[])
+    """`withdraw`, if the caller may."""
+
+
+Sent = TypeVar("Sent", StoredUpload, PointUpload)
 
 
 @router.post("/readings/withdrawals", status_code=201, openapi_extra=paragraph("§214"))
@@ -94,7 +103,7 @@ async def withdraw_readings(body: ReadingsWithdrawal, _: MarketOperator, work: W
 
 @router.get("/uploads")
 async def list_uploads(
-    _: Authority,
+    caller: Authority,
     work: Reading,
     paging: Paged,
     received_on: Annotated[Day | None, Query(description="By default any day.")] = None,
@@ -110,7 +119,8 @@ async def list_uploads(
     of_page = select(withdrawals).where(one_of(withdrawals.c.upload, [e["id"] for e in page.items]))
     for row in await work.rows(of_page.order_by(withdrawals.c.withdrawn_at)):
         parts[row.upload].append(WithdrawnPart.model_validate(row))
-    return Page(items=[_shown(each, parts[each["id"]]) for each in page.items], next=page.next)
+    shown = (_shown(each, parts[each["id"]]) for each in page.items)
+    return Page(items=[_with_moves(work, caller, each) for each in shown], next=page.next)
 
 
 @router.get("/points/{point}/uploads/{day}")
@@ -119,9 +129,14 @@ async def list_point_uploads(
 ) -> Page[PointUpload]:
     """The uploads that gave values for a point's day, in the order in which they came."""
     await require_party(work, caller, point, day)
-    sent = await _sent_for(work, point, day)
+    sent = [_with_moves(work, caller, each) for each in await _sent_for(work, point, day)]
     places = {each.upload: f"{place:09}" for place, each in enumerate(sent)}
     return paging.of(sent, lambda each: places[each.upload])
+
+
+def _with_moves(work: Work, caller: Caller, upload: Sent) -> Sent:
+    may = upload.state != "withdrawn" and operates(work, caller)
+    return upload.model_copy(update={"moves": ["withdraw"] if may else []})
 
 
 def _shown(upload: dict[str, Any], parts: list[WithdrawnPart]) -> StoredUpload:

@@ -27,7 +27,13 @@ def day_inputs(
     """A fault's field is its point."""
     registered = _forward_channels(register, day)
     faults = [
-        Fault("point_unplaced", f"The network has no meter for point {point}", cite("(7.2)"), point)
+        Fault(
+            "point_unplaced",
+            f"The network has no meter for point {point}",
+            cite("(7.2)"),
+            point,
+            figures={"point": point},
+        )
         for point in sorted(registered.keys() - {meter.point for meter in network.meters})
     ]
     metered = {meter.node for meter in network.meters if meter.use == "boundary"}
@@ -50,7 +56,15 @@ def day_inputs(
             faults.append(Fault("direction_unknown", message, cite("(7.2)"), point))
         elif series is None or None in series.forward_wh or None in series.reverse_wh:
             message = f"Point {point} lacks readings for {day}"
-            faults.append(Fault("reading_missing", message, "§214", point))
+            faults.append(
+                Fault(
+                    "reading_missing",
+                    message,
+                    "§214",
+                    point,
+                    figures={"point": point, "day": str(day)},
+                )
+            )
         else:
             versions[point] = series.version
             forward_out += [point] if forward == "out" else []

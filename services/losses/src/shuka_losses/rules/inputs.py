@@ -86,7 +86,11 @@ def metered_hours(
             lack = "typical curve" if own else f"energy for {month}"
             message = f"Point {meter.point} has no {lack}"
             raise Refusal.because(
-                "curve_missing" if own else "energy_missing", message, cite("(3.19)")
+                "curve_missing" if own else "energy_missing",
+                message,
+                cite("(3.19)"),
+                point=meter.point,
+                month=month,
             )
         else:
             return None

@@ -134,7 +134,10 @@ def _request_faults(body: RunRequest, rulebook: Rulebook) -> list[Fault]:
         faults.append(Fault("scales_not_allowed", "Only a forecast takes scales", rule, "scales"))
     if not 0 <= (body.last_day - body.first_day).days < _MOST_DAYS:
         message = f"A run covers from 1 to {_MOST_DAYS} days"
-        return [*faults, Fault("days_invalid", message, rule, "last_day")]
+        return [
+            *faults,
+            Fault("days_invalid", message, rule, "last_day", figures={"count": _MOST_DAYS}),
+        ]
     hours = len(hours_of(rulebook, days_between(body.first_day, body.last_day)))
     if body.scales is not None and len(body.scales) != hours:
         message = f"These days have {hours} hours, and there are {len(body.scales)} scales"

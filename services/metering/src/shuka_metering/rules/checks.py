@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from shuka_contracts.units import WH_PER_KWH
+from shuka_contracts.units import WH_PER_KWH, kwh
 from shuka_kit.faults import Fault
 from shuka_metering.rules.installation import Installation, Meter
 from shuka_metering.rules.sources import Channels, Source, Sources, Values, missing_periods
@@ -34,23 +34,33 @@ def warnings(
     ended: int,
 ) -> Iterator[Fault]:
     """`ended` is how many of the day's periods are over."""
-    for code, cause, periods, paragraph in _doubts(values, sources, installation, most_wh, ended):
-        listed = ", ".join(map(str, sorted(set(periods))))
-        yield Fault(code, f"{point} on {day} {cause} in period {listed}", paragraph, point)
+    doubts = _doubts(values, sources, installation, most_wh, ended)
+    for code, cause, periods, paragraph, more in doubts:
+        numbers = sorted(set(periods))
+        message = f"{point} on {day} {cause} in period {', '.join(map(str, numbers))}"
+        figures = {"point": point, "day": str(day), "periods": numbers, **more}
+        yield Fault(code, message, paragraph, point, figures=figures)
 
 
 def _doubts(
     values: Channels, sources: Sources, installation: Installation, most_wh: int | None, ended: int
-) -> Iterator[tuple[str, str, Sequence[int], str]]:
+) -> Iterator[tuple[str, str, Sequence[int], str, dict[str, object]]]:
     if None in values.forward and (gaps := [p for p in missing_periods(values) if p <= ended]):
-        yield "readings_missing", "has no value", gaps, "§214"
+        yield "readings_missing", "has no value", gaps, "§214", {}
     for channel in filter(any, values):
         if most_wh and (above := [p for p, wh in enumerate(channel, 1) if wh and wh > most_wh]):
-            yield "value_implausible", "is above its capacity", above, "§214"
+            yield (
+                "value_implausible",
+                "is above its capacity",
+                above,
+                "§214",
+                {"most": str(kwh(most_wh))},
+            )
         elif spike := _spike(channel):
-            yield "value_implausible", f"is over {_SPIKE} times any other value", spike, "§214"
+            cause = f"is over {_SPIKE} times any other value"
+            yield "value_implausible", cause, spike, "§214", {"count": _SPIKE}
     if Source.CHECK in sources and (apart := _disagreement(sources, installation)):
-        yield "meters_disagree", "differs from its check meter", apart, "§215"
+        yield "meters_disagree", "differs from its check meter", apart, "§215", {}
 
 
 def may_spike(channels: Wh) -> NDArray[np.bool_]:

@@ -92,4 +92,7 @@ def _warning(party: str, role: Role, point: MeteringPointChanged, day: date) -> 
         f"{party} only {does} on {day}, though its role is {role.replace('_', ' ')}. "
         f"Check the readings and the direction of {point.id}, where forward is {ends}"
     )
-    return Fault("against_role", message, "§214", point.id)
+    way = "exporter" if role in CONSUMERS else "importer"
+    figures = {way: party, "role": role.value, "day": str(day), "point": point.id}
+    figures |= {"from_party": point.from_party or "…", "to_party": point.to_party or "…"}
+    return Fault("against_role", message, "§214", point.id, figures=figures)

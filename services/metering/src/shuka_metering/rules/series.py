@@ -37,7 +37,8 @@ def point_faults(
     register: Register, point: str, day: date, field: str | None = None
 ) -> Iterator[Fault]:
     if not register.point(point, day):
-        yield Fault("point_unknown", f"There is no point {point} on {day}", "§213", field)
+        message, figures = f"There is no point {point} on {day}", {"point": point, "day": str(day)}
+        yield Fault("point_unknown", message, "§213", field, figures=figures)
 
 
 def value_faults(
@@ -49,7 +50,9 @@ def value_faults(
     if any(len(channel) != periods for channel in values):
         yield Fault("periods_mismatch", f"{place} needs {periods} values", "§214", field)
     elif early := [period for period, _ in given if period > ended]:
-        yield Fault("period_not_over", f"{place}: period {min(early)} is not over", "§214", field)
+        message = f"{place}: period {min(early)} is not over"
+        figures = {"day": str(day), "period": min(early)}
+        yield Fault("period_not_over", message, "§214", field, figures=figures)
     if negative := [period for period, value in given if value < 0]:
         message = f"{place}: period {min(negative)} is negative; each way has its own channel"
-        yield Fault("quantity_negative", message, "§214", field)
+        yield Fault("quantity_negative", message, "§214", field, figures={"period": min(negative)})

@@ -59,6 +59,31 @@ def counted(sources: Sources, failed: Failed) -> tuple[Channels, list[Quality] |
     return values, qualities if set(qualities) != {Quality.MEASURED} else None
 
 
+def unused(
+    given: Channels, meter: Source, sources: Sources, failed: Failed
+) -> dict[str, list[int]]:
+    """By reason, the periods from 1 that are not as a meter was given them, once that is stored."""
+
+    def counts(source: Source, period: int) -> bool:
+        has_both = source in sources and all(way[period] is not None for way in sources[source])
+        return has_both and period not in failed.get(source, ())
+
+    found: dict[str, list[int]] = {}
+    for period, pair in enumerate(zip(*given, strict=True)):
+        stored = [way[period] for way in sources.get(meter, given)]
+        reasons = ["value_kept"] if stored != [*pair] else []
+        if pair != (None, None):
+            if period in failed.get(meter, ()):
+                reasons.append("meter_failed")
+            elif None in stored:
+                reasons.append("direction_missing")
+            elif meter == Source.CHECK and counts(Source.COMMERCIAL, period):
+                reasons.append("commercial_counts")
+        for reason in reasons:
+            found.setdefault(reason, []).append(period + 1)
+    return found
+
+
 def missing_periods(values: Channels) -> list[int]:
     """From 1."""
     return [number for number, pair in enumerate(zip(*values, strict=True), 1) if None in pair]
