@@ -15,7 +15,8 @@ async def test_a_wrong_file_is_withdrawn_and_the_gaps_are_estimated(market, sign
     operator, north = await signed_in("market_operator"), await signed_in("NORTH")
     rows = "\n".join(["day,point,period,quantity", *(f"{DAY},P-NORTH,{n},9" for n in range(1, 25))])
 
-    await operator.open("/corrections")
+    await operator.open("/readings/upload")
+    await operator.do("Continue", files={"file": ("north.csv", rows)})
     page = await operator.do("Upload", files={"file": ("north.csv", rows)})
     assert "NORTH only exports" in page.text
     assert "NORTH only exports" in (await north.open("/readings")).text

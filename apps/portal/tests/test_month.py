@@ -45,9 +45,10 @@ async def test_from_the_regulators_figures_to_a_paid_invoice(market, signed_in):
     await market.bid("NORTH", "buy", "800@30")
     await market.at(NEXT_DAY, "08:00")
     await market.meter(HYDRO=800, NORTH=-800, without=["SOUTH"])
-    await operator.open("/corrections")
+    await operator.open("/readings/upload")
     rows = "".join(f"P-SOUTH,{DAY} {hour:02}:00,0\n" for hour in range(24))
     file = {"file": ("south.csv", f"point,start,kWh\n{rows}".encode())}
+    await operator.do("Continue", files=file)
     assert "Stored: 1." in (await operator.do("Upload", files=file)).text
 
     await leap(market, date(2027, 3, 21), "09:00")

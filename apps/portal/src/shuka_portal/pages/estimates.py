@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from shuka_contracts.values import Actor
 from shuka_portal.api import METERING, Record
 from shuka_portal.language import Phrase, _
-from shuka_portal.pages.common import Move, has_auction, history, is_operator, moves, total
+from shuka_portal.pages.common import has_auction, history, total
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Block, Blocks, Facts, Link, Notice
 from shuka_portal.ui.forms import Form
@@ -17,13 +16,9 @@ from shuka_portal.ui.terms import MOVES
 from shuka_portal.visit import Visit, address
 
 ESTIMATES = f"{METERING}/estimates"
-_DECISIONS = [
-    Move("approve", "proposed", Actor.MARKET_OPERATOR),
-    Move("reject", "proposed", Actor.MARKET_OPERATOR, "note"),
-]
 
 
-def estimates_table(visit: Visit, title: Phrase, found: Sequence[Record], shown: str) -> Table:
+def estimates_table(title: Phrase, found: Sequence[Record], shown: str) -> Table:
     rows = [
         {
             **each,
@@ -38,16 +33,25 @@ def estimates_table(visit: Visit, title: Phrase, found: Sequence[Record], shown:
         rows,
         shown,
         link=lambda each: f"/corrections/estimates/{each['id']}",
-        actions=lambda each: _moves(visit, each),
+        actions=_moves,
     )
 
 
-def _moves(visit: Visit, found: Record) -> Iterator[Form]:
+def _moves(found: Record) -> Iterator[Form]:
     path = f"{ESTIMATES}/{found['id']}"
-    yield from moves(visit, path, found, _DECISIONS)
-    is_own = found["state"] == "proposed" and found["proposed_by"] == visit.party
-    if is_own or (found["state"] == "approved" and is_operator(visit)):
-        yield Form(MOVES["withdraw"], f"{path}/withdrawal", "reason", grave=True)
+    about = {"point": found["point"], "day": date.fromisoformat(found["day"])}
+    unused = _("It will never count for {point} on {day}.", **about)
+    if "approve" in found["moves"]:
+        yield Form(MOVES["approve"], f"{path}/approve")
+    if "reject" in found["moves"]:
+        yield Form(MOVES["reject"], f"{path}/reject", "note", hint=unused, grave=True)
+    if "withdraw" in found["moves"]:
+        undone = _(
+            "It stops counting for {point} on {day}. A period with no other value is a gap.",
+            **about,
+        )
+        hint = undone if found["state"] == "approved" else unused
+        yield Form(MOVES["withdraw"], f"{path}/withdrawal", "reason", hint=hint, grave=True)
 
 
 def awaiting_approval(day: object, count: int) -> Notice:
@@ -64,16 +68,14 @@ async def estimates(visit: Visit) -> Blocks:
     if zeros := sum(each["method"] == "zero" for each in proposed):
         yield Notice(_("Estimates of zero, for want of any readings: {n}.", n=zeros), "warning")
     offered = []
-    if proposed:
+    if any("approve" in each["moves"] for each in proposed):
         # The form is named by these ids, so a page that showed others cannot send it.
         seen = {"estimates": [each["id"] for each in proposed]}
         offered.append(Form(_("Approve all"), f"{ESTIMATES}/approvals", fixed=seen, then=_approved))
     if {gap["point"] for gap in gaps} - {each["point"] for each in proposed}:
         offered.append(Form(_("Estimate the gaps now"), f"{METERING}/days/{day}/estimates"))
     yield Actions(offered)
-    yield estimates_table(
-        visit, _("Proposed"), proposed, "point method period_count forward reverse"
-    )
+    yield estimates_table(_("Proposed"), proposed, "point method period_count forward reverse")
 
 
 def _approved(reply: Record) -> list[Block] | None:
@@ -89,8 +91,9 @@ async def estimate(visit: Visit) -> Blocks:
     path = f"{ESTIMATES}/{visit.named('id')}"
     found = await visit.api.get(path)
     day, values = date.fromisoformat(found["day"]), {k: found[k] for k in ("forward", "reverse")}
-    may_correct = is_operator(visit) and found["state"] == "approved"
-    yield Actions([*_moves(visit, found)])
+    may_correct = "correct" in found["moves"]
+    readings = Link(_("Readings"), address("/readings", day=day, point=found["point"]))
+    yield Actions([*_moves(found), readings])
     yield Facts(None, found, "state point day method reason")
     rows = visit.by_period(day, **values)
     yield Table("estimate", _("By period"), rows, "period start forward reverse", half=may_correct)
@@ -125,6 +128,7 @@ def typed_estimate(visit: Visit, day: date, about: Record) -> Sheet:
         ESTIMATES,
         "reason",
         title=_("Propose your own figures for the gaps"),
+        hint=_("They count once the operator approves. Beside a figure, an empty cell is 0."),
         fixed=about | {"is_typed": True},
         starts=visit.starts(day),
         columns=fields("forward reverse"),

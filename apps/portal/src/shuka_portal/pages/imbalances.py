@@ -16,6 +16,7 @@ from shuka_portal.pages.common import (
     total,
     whose,
 )
+from shuka_portal.pages.runs import CHANGE, changes, chosen_run, mark, replaced
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Blocks, Facts, Figures, Notice
 from shuka_portal.ui.charts import series_chart
@@ -35,9 +36,16 @@ async def imbalances(visit: Visit) -> Blocks:
     account = f"{IMBALANCE}/days/{day}/energy-accounts/{party}"
     if file := await iec_document(visit, account, f"energy-account-{day}"):
         yield file
-    rows = visit.timed(day, found["lines"])
+    latest = found["run"]
+    found, before = await _run_and_before(visit, day, party, found)
+    for notice in replaced(visit, found["run"], latest):
+        yield notice
+    old = before["lines"] if before else found["lines"]
+    rows = visit.timed(day, [each | mark(each not in old) for each in found["lines"]])
     summary = found | {"imbalance": total(row["quantity"] for row in rows)}
     yield Figures(summary, "imbalance amount difference run")
+    if before:
+        yield changes(visit, rows, before)
     yield Notice(
         _("Long is positive and is credited. Choose a period to see its meters and price.")
     )
@@ -46,22 +54,36 @@ async def imbalances(visit: Visit) -> Blocks:
         "imbalances",
         _("By period"),
         rows,
-        f"start period {_LINE}",
+        ["start", "period", *_LINE.split(), *[CHANGE] * bool(before)],
         link=lambda row: address(
-            "/imbalances/period", participant=party, day=day, period=row["period"]
+            "/imbalances/period", participant=party, day=day, period=row["period"], run=found["run"]
         ),
         totals="metered sold quantity amount",
-        has_xml=True,
+        has_xml=found["run"] == latest,
     )
+
+
+async def _run_and_before(
+    visit: Visit, day: date, party: str, latest: Record
+) -> tuple[Record, Record | None]:
+    """A group's result in the chosen run, and in the one before if it has one there."""
+    path, run = f"{IMBALANCE}/days/{day}/imbalances/{party}", chosen_run(visit, latest["run"])
+    found = latest if run == latest["run"] else await visit.api.get(path, run=run)
+    return found, await visit.api.find(path, run=run - 1) if run > 1 else None
 
 
 @page("/imbalances/period", _("An imbalance in detail"), has_auction)
 async def period(visit: Visit) -> Blocks:
     party, day = await whose(visit), visit.day(-1)
     number = visit.period(day)
-    found = await visit.api.get(f"{IMBALANCE}/days/{day}/imbalances/{party}")
+    latest = await visit.api.get(f"{IMBALANCE}/days/{day}/imbalances/{party}")
+    found, before = await _run_and_before(visit, day, party, latest)
+    for notice in replaced(visit, found["run"], latest["run"]):
+        yield notice
     line = next(each for each in found["lines"] if each["period"] == number)
     yield Figures(line, "metered sold=net_sold quantity=imbalance price amount")
+    if before and line not in before["lines"]:
+        yield changes(visit, visit.timed(day, [line]), before)
     yield Facts(_("Price"), found | line, "price price_source counterparty run made_at", half=True)
     position = await visit.api.get(f"{IMBALANCE}/days/{day}/positions/{party}", run=found["run"])
     yield Table(
@@ -72,11 +94,17 @@ async def period(visit: Visit) -> Blocks:
         totals="sold bought",
         half=True,
     )
+    read = (before or found)["reading_versions"]
+    meters = [
+        row | mark(bool(row["version"]) and row["version"] != read.get(row["point"]))
+        for row in await _meters(visit, day, number, found)
+    ]
+    shown = "point from_party to_party version forward reverse net_injection quality"
     yield Table(
         "meters",
         _("Meters, as they read in this run"),
-        await _meters(visit, day, number, found),
-        "point from_party to_party version forward reverse net_injection quality",
+        meters,
+        [*shown.split(), *[CHANGE] * bool(before)],
         link=lambda row: row["version"] and address("/readings", day=day, point=row["point"]),
         totals="net_injection",
     )

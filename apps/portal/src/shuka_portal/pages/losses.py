@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from uuid import uuid4
 
+from shuka_contracts.values import Role
 from shuka_portal.api import LOSSES, Record
 from shuka_portal.language import _
-from shuka_portal.pages.common import is_operator, newest_first
+from shuka_portal.pages.common import for_roles, is_operator, is_system_operator, newest_first
 from shuka_portal.pages.remedies import withdrawal
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Blocks, Notice
+from shuka_portal.ui.blocks import Actions, Blocks, Link, Notice
+from shuka_portal.ui.file_forms import FileForm
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import fields
 from shuka_portal.ui.tables import Table
@@ -33,33 +35,45 @@ async def _upload(visit: Visit, form: Form, values: Record) -> object:
 
 
 def _model_actions(model: Record) -> Iterator[Form]:
-    if not model["withdrawn_at"]:
-        yield withdrawal(f"{_NETWORKS}/{model['version']}/withdrawal")
+    if "withdraw" in model["moves"]:
+        hint = _("Its days fall to the model before it, and their reports are made again.")
+        yield withdrawal(f"{_NETWORKS}/{model['version']}/withdrawal", hint=hint)
 
 
-@page("/losses", _("Network and losses"))
+@page("/losses", _("Network and losses"), for_roles(Role.TRANSMITTER))
 async def inputs(visit: Visit) -> Blocks:
     path = f"{LOSSES}/months/{visit.month(-1)}"
     models = newest_first(await visit.api.items(_NETWORKS), "version")
     shown = "version valid_from stored_at=received_at withdrawn_at"
-    yield Table("networks", _("Network models"), models, shown, actions=_model_actions)
-    hint = _("A workbook or a MATPOWER case. Of two models for one day, the later counts.")
-    yield Form(_("Upload"), f"{_NETWORKS}/files", "file valid_from", hint=hint, sender=_upload)
+    yield Actions([Link(_("Calculations of losses"), "/losses/runs")])
+    yield Table(
+        "networks",
+        _("Network models"),
+        models,
+        shown,
+        link=lambda each: f"/losses/networks/{each['version']}",
+        actions=_model_actions,
+    )
+    if is_operator(visit) or is_system_operator(visit):
+        yield FileForm(
+            _("Upload"),
+            f"{_NETWORKS}/files",
+            "file valid_from",
+            title=_("A new network model"),
+            hint=_("A workbook or a MATPOWER case. Of two models for one day, the later counts."),
+            sender=_upload,
+        )
     month = await visit.api.get(path)
     if held_by := month["actual"]["held_by"]:
-        yield Notice(
-            _("The month's actual losses cannot be calculated yet."), "plain", held_by[:10]
-        )
+        yield Notice(_("The month's actual losses cannot be calculated yet."), "plain", held_by)
     if held_by := month["normative"]["held_by"]:
-        yield Notice(
-            _("The month's normative losses cannot be calculated yet."), "plain", held_by[:10]
-        )
+        yield Notice(_("The month's normative losses cannot be calculated yet."), "plain", held_by)
     elif month["run"] and month["run"]["faults"]:
         failed = _(
             "The calculation of the losses of {month} failed",
             month=visit.language.month(month["month"]),
         )
-        yield Notice(failed, "bad", month["run"]["faults"][:10])
+        yield Notice(failed, "bad", month["run"]["faults"])
     for block in _figures(visit, f"{path}/figures", month["figures"]):
         yield block
 
@@ -91,11 +105,13 @@ def _figures(visit: Visit, path: str, stored: Record) -> Iterator[Table | Form]:
                 f"{_ENERGIES} reason",
                 fixed={"point": row["point"]},
                 initial=typed(row, _ENERGIES),
+                edits=True,
                 shape=with_point,
                 sender=save,
             )
             fixed = {"point": row["point"], "withdrawn": True}
-            yield withdrawal(path, fixed=fixed, shape=without_point, sender=save)
+            hint = _("The month's reports are made again without this point's energy.")
+            yield withdrawal(path, hint=hint, fixed=fixed, shape=without_point, sender=save)
 
     rows = [{"point": point, **own} for point, own in stored["points"].items()]
     title = _("Energy at points without hourly readings")

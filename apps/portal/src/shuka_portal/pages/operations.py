@@ -12,15 +12,26 @@ from shuka_portal.language import _
 from shuka_portal.pages import waiting
 from shuka_portal.pages.common import has_auction, is_operator
 from shuka_portal.pages.estimates import ESTIMATES, awaiting_approval
+from shuka_portal.pages.runs import CHANGE, chosen_run, mark, replaced
 from shuka_portal.pages.today import timetable
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice
+from shuka_portal.ui.fields import Field, Kind
 from shuka_portal.ui.forms import Form
+from shuka_portal.ui.glossary import fields
 from shuka_portal.ui.tables import Table
 from shuka_portal.visit import Visit, address
 
 _RECENT_DAYS = 5
 _FIRST_DAY = f"{IMBALANCE}/first-day"
+
+
+def _as_code(names: str) -> list[Field]:
+    """What a program wrote, for whoever mends it."""
+    return [each.but(kind=Kind.CODE) for each in fields(names)]
+
+
+_STUCK = [*fields("service"), *_as_code("topic reason")]
 
 
 @page("/overview", _("The day at a glance"))
@@ -55,15 +66,20 @@ async def overview(visit: Visit) -> Blocks:
             link=lambda row: address("/settlement", day=row["day"]),
         )
     if parked:
-        yield Table("parked", _("Parked events"), parked, "service topic reason", actions=_replay)
+        yield Table("parked", _("Parked events"), parked, _STUCK, actions=_replay)
     if is_operator(visit):
         refused, _silent = await waiting.from_every_service(visit, "/unsendable-events")
         if refused:
             title = _("Events that the broker refused")
-            yield Table("unsendable", title, refused, "service topic reason", actions=_resend)
+            yield Table("unsendable", title, refused, _STUCK, actions=_resend)
         jobs, _silent = await waiting.from_every_service(visit, "/jobs")
         if failed := [job for job in jobs if job["state"] == "failed"]:
-            yield Table("jobs", _("Failed jobs"), failed, "service kind key=reference reason")
+            yield Table(
+                "jobs",
+                _("Failed jobs"),
+                failed,
+                ["service", *_as_code("kind key=reference reason")],
+            )
 
 
 async def _recent_days(visit: Visit) -> list[Record]:
@@ -113,7 +129,9 @@ async def _clock(visit: Visit, service: str) -> Record:
 
 
 def _confirm(clock: Record) -> list[Form]:
-    return [Form(_("Confirm"), f"/{clock['service']}/v1/clock/confirmation", "now", grave=True)]
+    path = f"/{clock['service']}/v1/clock/confirmation"
+    hint = _("Every deadline up to the server's time then fires, and cannot be called back.")
+    return [Form(_("Confirm"), path, "now", hint=hint, grave=True)]
 
 
 async def _auction(visit: Visit, day: date) -> Record:
@@ -131,14 +149,12 @@ async def _auction(visit: Visit, day: date) -> Record:
 
 async def _progress(visit: Visit, completeness: Record) -> Record:
     found: Record = await visit.api.get(f"{IMBALANCE}/days/{completeness['day']}")
-    if _is_before_first_day(found):
-        return completeness | found | {"missing_readings": 0, "state": "before_first_day"}
-    state = "held" if found["held_by"] else "settled" if found["runs"] else "pending"
-    return completeness | found | {"missing_readings": len(completeness["missing"]), "state": state}
+    missing = 0 if _is_before_first_day(found) else len(completeness["missing"])
+    return completeness | found | {"missing_readings": missing}
 
 
 def _is_before_first_day(settlement: Record) -> bool:
-    return any(each["code"] == "before_first_day" for each in settlement["held_by"])
+    return bool(settlement["state"] == "before_first_day")
 
 
 async def _first_day_form(visit: Visit) -> Form:
@@ -158,6 +174,9 @@ async def settlement(visit: Visit) -> Blocks:
     day = visit.day(-1)
     path = f"{IMBALANCE}/days/{day}"
     found = await visit.api.get(path)
+    run = chosen_run(visit, found["runs"])
+    for notice in replaced(visit, run, found["runs"]):
+        yield notice
     if is_operator(visit):
         yield Actions([await _first_day_form(visit)])
         if proposed := await visit.api.items(ESTIMATES, day=day, state="proposed"):
@@ -179,12 +198,15 @@ async def settlement(visit: Visit) -> Blocks:
     )
     if doubts := await visit.api.items(f"{METERING}/days/{day}/warnings"):
         yield Table("warnings", _("Warnings"), doubts, "point warnings=faults")
-    if found["runs"]:
+    if run:
+        results = await visit.api.items(f"{path}/imbalances", run=run)
+        earlier = await visit.api.items(f"{path}/imbalances", run=run - 1) if run > 1 else results
+        old = {each["brp"]: each["lines"] for each in earlier}
         yield Table(
             "imbalances",
             _("Imbalances"),
-            await visit.api.items(f"{path}/imbalances"),
-            "brp run made_at amount difference",
-            link=lambda each: address("/imbalances", day=day, participant=each["brp"]),
+            [each | mark(each["lines"] != old.get(each["brp"])) for each in results],
+            ["brp", "run", "made_at", "amount", "difference", *[CHANGE] * (run > 1)],
+            link=lambda each: address("/imbalances", day=day, participant=each["brp"], run=run),
             totals="amount difference",
         )

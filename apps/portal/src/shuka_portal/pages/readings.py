@@ -2,144 +2,192 @@
 
 from datetime import date
 
+from shuka_kit.faults import Refusal
 from shuka_portal.api import METERING, REGISTRY, Record
-from shuka_portal.language import _
-from shuka_portal.pages.common import (
-    has_auction,
-    is_operator,
-    reading_options,
-)
+from shuka_portal.language import Phrase, _
+from shuka_portal.pages.common import has_auction, is_operator
 from shuka_portal.pages.estimates import ESTIMATES, estimates_table, typed_estimate
-from shuka_portal.pages.meters import FAILURES, INSPECTIONS, failure_fields, failures_table
+from shuka_portal.pages.meter_files import UPLOAD, origin, upload_withdrawal
+from shuka_portal.pages.meters import (
+    FAILURE_HINT,
+    FAILURES,
+    INSPECTIONS,
+    METERS,
+    failure_fields,
+    failures_table,
+)
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Block, Blocks, Link, Notice, Tone
+from shuka_portal.ui.blocks import Actions, Block, Blocks, Link, Notice
 from shuka_portal.ui.charts import series_chart
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field, fields
-from shuka_portal.ui.sheets import Sheet
+from shuka_portal.ui.sheets import Cells, Sheet
 from shuka_portal.ui.tables import Table
-from shuka_portal.ui.terms import MOVES
+from shuka_portal.ui.terms import term
 from shuka_portal.visit import Visit, address
 
-_WITHDRAWALS = f"{METERING}/readings/withdrawals"
 _LISTED = ("proposed", "approved", "rejected", "withdrawn", "replaced")
 """Estimates in every state but `superseded`, of which a late file leaves one for each point."""
 _CHANNELS = ("forward", "reverse")
+_GRIDS = {
+    "commercial": _("Correct the commercial meter's readings"),
+    "check": _("Enter the check meter's readings"),
+}
 
 
 @page("/readings", _("Readings"))
 async def readings(visit: Visit) -> Blocks:
     day = visit.day(-1)
+    if is_operator(visit):
+        yield Actions([Link(_("Upload readings"), address(UPLOAD, template_day=day))])
     points = await visit.api.items(f"{REGISTRY}/points", day=day, members=True)
+    if not points:
+        yield Notice(_("There is no metering point on this day."))
+        return
     names = {
         p["id"]: f"{p['id']} · {p['from_party'] or '…'} → {p['to_party'] or '…'}" for p in points
     }
     point = visit.choice("point", names)
-    versions = await visit.api.items(f"{METERING}/points/{point}/readings/{day}")
-    counting = versions[-1] if versions else None
+    path, about = f"{METERING}/points/{point}", {"point": point, "day": str(day)}
+    moves = (await visit.api.get(f"{path}/days/{day}"))["moves"]
+    versions = await visit.api.items(f"{path}/readings/{day}")
     for doubt in await visit.api.items(f"{METERING}/days/{day}/warnings", point=point):
         yield Notice(_("Warnings"), "warning", doubt["warnings"])
-    if counting:
-        channels = {key: counting[key] for key in _CHANNELS}
-        rows = visit.by_period(day, **channels, quality=counting["qualities"])
-        yield series_chart(_("Energy"), rows, _CHANNELS)
-        shown = "period start forward reverse quality"
-        yield Table("readings", _("By period"), rows, shown, totals="forward reverse")
-        yield Table("versions", _("Versions"), versions[::-1], "version received_at source")
-    else:
-        yield Notice(_("There are no readings for this day yet."))
-    about = {"point": point, "day": str(day)}
-    if sent := await visit.api.items(f"{METERING}/points/{point}/uploads/{day}"):
+    for block in _stored(visit, day, versions):
+        yield block
+    if sent := await visit.api.items(f"{path}/uploads/{day}"):
         yield Table(
             "uploads",
             _("Uploads"),
-            sent[::-1],
+            [each | origin(each) for each in reversed(sent)],
             "received_at source version state reason",
-            actions=lambda row: _withdrawal(visit, row["state"], about | {"upload": row["upload"]}),
+            actions=lambda row: upload_withdrawal(row, about | {"upload": row["upload"]}),
         )
-    if failed := await visit.api.items(f"{METERING}/points/{point}/failures/{day}"):
+    if failed := await visit.api.items(f"{path}/failures/{day}"):
         yield failures_table(visit, failed)
-    is_own = any(
-        p["id"] == point and visit.party in (p["from_party"], p["to_party"]) for p in points
-    )
-    if (is_own or is_operator(visit)) and (not counting or None in counting["qualities"]):
+    if found := [e for e in await visit.api.items(ESTIMATES, **about) if e["state"] in _LISTED]:
+        shown = "method period_count forward reverse state"
+        yield estimates_table(_("Estimates"), found, shown)
+    if "estimate" in moves:
         hint = _("The missing periods are estimated from like days, if the operator approves.")
         yield Actions([Form(_("Propose an estimate"), ESTIMATES, "reason", fixed=about, hint=hint)])
+    if "propose" in moves:
         yield typed_estimate(visit, day, about)
-    if is_operator(visit):
-        yield _correction(visit, day, about, counting)
+    if "enter" in moves:
+        meter = visit.choice("meter", METERS)
+        # It starts from that meter's own values, so that an estimate is never saved as measured.
+        yield _grid(visit, about, meter, versions[-1]["sources"].get(meter, {}) if versions else {})
+    if "report" in moves:
         yield Form(
             _("Report"),
             FAILURES,
             failure_fields(),
             title=_("Report a failed meter"),
+            hint=FAILURE_HINT,
             fixed={"point": point},
             half=True,
         )
+    if is_operator(visit):
         yield Actions([Link(_("Meters"), address("/meters", point=point))])
 
 
-def _withdrawal(visit: Visit, state: str, fixed: Record, asks: str = "reason") -> list[Form]:
-    if state == "withdrawn" or not is_operator(visit):
-        return []
-    hint = _("What other uploads gave then counts, and any other period is a gap.")
-    return [Form(MOVES["withdraw"], _WITHDRAWALS, asks, fixed=fixed, hint=hint, grave=True)]
+def _stored(visit: Visit, day: date, versions: list[Record]) -> list[Block]:
+    if not versions:
+        return [Notice(_("There are no readings for this day yet."))]
+    counting = versions[-1]
+    channels = {key: counting[key] for key in _CHANNELS}
+    rows = visit.by_period(day, **channels, quality=counting["qualities"])
+    shown = "period start forward reverse quality"
+    blocks = [
+        series_chart(_("Energy"), rows, _CHANNELS),
+        Table("readings", _("By period"), rows, shown, totals="forward reverse"),
+    ]
+    if counting["sources"] not in ({}, {"commercial": channels}):
+        blocks.append(_by_source(visit, day, counting["sources"]))
+    made = [each | origin(each) for each in reversed(versions)]
+    return [*blocks, Table("versions", _("Versions"), made, "version received_at source")]
 
 
-def _correction(visit: Visit, day: date, about: Record, counting: Record | None) -> Sheet:
-    """It starts from the commercial meter, so that an estimate is never saved as measured."""
+def _by_source(visit: Visit, day: date, sources: Record) -> Table:
+    series, columns = {}, []
+    for source in (each for each in (*METERS, "estimate") if each in sources):
+        for way in fields(_CHANNELS):
+            label = _("{source}: {way}", source=term(source), way=way.label)
+            columns.append(way.but(key=f"{source}_{way.key}", label=label))
+            series[columns[-1].key] = sources[source][way.key]
+    title = _("What each source gave, whether or not it counts")
+    return Table("sources", title, visit.by_period(day, **series), ["period", "start", *columns])
 
-    async def send(visit: Visit, form: Form, values: Record) -> object:
-        why = {"reason": values["reason"]} if "reason" in values else {}
-        return await visit.write("POST", form.path, params=why, json=[values["cells"] | about])
 
-    return Sheet(
+def _grid(visit: Visit, about: Record, meter: str, stored: Cells) -> Sheet:
+    async def send(visit: Visit, form: Form, values: Record) -> list[Block] | None:
+        edits = _edits(sheet, before)
+        if not edits:
+            raise Refusal.because("readings_unchanged", "No cell was changed")
+        query = {key: values[key] for key in ("meter", "reason") if key in values}
+        receipt = await visit.write("POST", form.path, params=query, json=[values["cells"] | about])
+        if not (notices := _what_counts(edits, receipt.get("unused", []))):
+            return None
+        visit.filters.clear()
+        return [*notices, *[block async for block in readings.view(visit)]]
+
+    sheet = Sheet(
         _("Save"),
         f"{METERING}/readings",
         "reason?",
-        title=_("Correct the commercial meter's readings"),
-        hint=_("The day is settled again, and only the difference is posted."),
-        fixed=about,
-        starts=visit.starts(day),
+        title=_GRIDS[meter],
+        hint=_(
+            "A period counts only with both directions, so enter 0 where nothing flowed. "
+            "A settled day is settled again, and only the difference is posted."
+        ),
+        fixed=about | {"meter": meter},
+        starts=visit.starts(date.fromisoformat(about["day"])),
         columns=fields(_CHANNELS),
-        cells=counting["sources"].get("commercial", {}) if counting else {},
+        cells=stored,
         sender=send,
+        then=lambda blocks: blocks,
         half=True,
     )
+    before = _figures(sheet)
+    return sheet
+
+
+def _figures(sheet: Sheet) -> dict[tuple[int, str], object]:
+    periods = range(1, len(sheet.starts) + 1)
+    return {(n, way): sheet.figure(field(way), n) for n in periods for way in _CHANNELS}
+
+
+def _edits(sheet: Sheet, before: dict[tuple[int, str], object]) -> dict[int, bool]:
+    """For each period that was changed: whether it got a figure, and was not just cleared."""
+    edits: dict[int, bool] = {}
+    for (period, way), figure in _figures(sheet).items():
+        if figure != before[period, way]:
+            edits[period] = edits.get(period, False) or figure is not None
+    return edits
+
+
+def _what_counts(edits: dict[int, bool], unused: list[Record]) -> list[Notice]:
+    """Nothing, if every change counts. The service's reasons are cut down to what was changed."""
+    reasons, counted = [], {period for period, has_figure in edits.items() if has_figure}
+    for fault in unused:
+        if periods := [each for each in fault["figures"]["periods"] if each in edits]:
+            reasons.append(fault | {"figures": fault["figures"] | {"periods": periods}})
+            counted -= set() if fault["code"] == "value_kept" else set(periods)
+    if not reasons:
+        return []
+    text: Phrase = _("None of your changes counts.")
+    if counted:
+        text = _(
+            "Your figures count in periods {periods}. The rest do not.", periods=sorted(counted)
+        )
+    return [Notice(text, "warning", reasons)]
 
 
 @page("/corrections", _("Corrections"))
 async def corrections(visit: Visit) -> Blocks:
-    found = [each for state in _LISTED for each in await visit.api.items(ESTIMATES, state=state)]
-    yield estimates_table(visit, _("Estimates"), found, "point day reason state")
-    yield Table(
-        "inspections",
-        _("Inspections"),
-        await visit.api.items(INSPECTIONS),
-        "group month imbalance_percent beyond_limit state",
-        link=lambda each: f"/corrections/inspections/{each['id']}",
-    )
     if is_operator(visit):
-        yield failures_table(visit, (await visit.api.items(FAILURES))[::-1])
-        profiles = {
-            each["name"]: each["name"] for each in await visit.api.items(f"{METERING}/profiles")
-        }
-        yield Form(
-            _("Upload"),
-            f"{METERING}/files",
-            [
-                "file",
-                field("profile?").but(options=profiles),
-                "point?",
-                field("unit?").but(options={unit: unit for unit in ("kWh", "MWh", "kW", "MW")}),
-                field("stamp?").but(options={"start": _("Its start"), "end": _("Its end")}),
-                *reading_options(),
-                "reason?",
-            ],
-            title=_("Upload readings"),
-            then=_received,
-        )
         links = [
+            Link(_("Upload readings"), UPLOAD),
             Link(_("Correct one point"), "/readings"),
             Link(_("Withdraw an upload"), "/uploads"),
             Link(_("Meters"), "/meters"),
@@ -150,35 +198,14 @@ async def corrections(visit: Visit) -> Blocks:
             Link(_("Correct balancing prices"), "/balancing-prices"),
         ]
         yield Actions([*links, *daily * has_auction(visit)])
-
-
-def _received(receipt: Record) -> list[Block]:
-    text = _("Stored: {stored}. Unchanged: {unchanged}.", **receipt)
-    tone: Tone = "warning" if receipt["warnings"] else "good"
-    return [
-        Notice(text, tone, receipt["warnings"], Link(_("Continue"), "/corrections")),
-        Actions([Link(_("Withdraw an upload"), "/uploads")]),
-    ]
-
-
-@page("/uploads", _("Uploads"))
-async def uploads(visit: Visit) -> Blocks:
-    day = visit.day()
-    rows = [
-        {
-            **each,
-            "first_day": min(each["days"] or [None]),
-            "last_day": max(each["days"] or [None]),
-            "reason": "; ".join(part["reason"] for part in each["withdrawals"]),
-        }
-        for each in reversed(await visit.api.items(f"{METERING}/uploads", received_on=day))
-    ]
-    yield Notice(_("To withdraw only a part of an upload, name its day or its point."))
-    asks = "reason day? point?"
+    found = [each for state in _LISTED for each in await visit.api.items(ESTIMATES, state=state)]
+    yield estimates_table(_("Estimates"), found, "point day reason state")
     yield Table(
-        "uploads",
-        _("Received on {day}", day=day),
-        rows,
-        "received_at source first_day last_day stored state reason",
-        actions=lambda row: _withdrawal(visit, row["state"], {"upload": row["id"]}, asks),
+        "inspections",
+        _("Inspections"),
+        await visit.api.items(INSPECTIONS),
+        "group month imbalance_percent beyond_limit state",
+        link=lambda each: f"/corrections/inspections/{each['id']}",
     )
+    if is_operator(visit):
+        yield failures_table(visit, (await visit.api.items(FAILURES))[::-1])

@@ -22,7 +22,6 @@ HEADLINES = {
     "gate_closed": _("Bidding has closed."),
     "guarantee_insufficient": _("The guarantee does not cover this."),
     "guarantee_exhausted": _("The guarantee is exhausted."),
-    "against_role": _("The readings run against the party's role."),
     "above_capacity": _("The bid is far above what the plant can give."),
     "bids_cross": _("Your bids to buy and to sell cross."),
     "range_reversed": _("The last day is before the first."),

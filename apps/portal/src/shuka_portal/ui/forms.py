@@ -166,12 +166,16 @@ class Form(Block):
         if state and typed.get("seen", state) != state:
             raise Conflict(Fault("page_stale", "It has changed meanwhile", field="seen"))
         if self.review:
-            reviewed = digest([getattr(each, "filename", each) for each in values.values()])
+            reviewed = self.fingerprint(values)
             if typed.get("reviewed") != reviewed:
                 shown = await self.review(dict(values))
                 self.half, self.reviewed = False, reviewed
                 return [*shown, self]
         return self.then(await (self.sender or send)(visit, self, values))
+
+    def fingerprint(self, values: Record) -> str:
+        """If it differs from the one that was reviewed, the review is shown again."""
+        return digest([getattr(each, "filename", each) for each in values.values()])
 
     def read(self, visit: "Visit", typed: FormData) -> Record:
         """The values that were given. Refuses with every one that is missing or unreadable."""
