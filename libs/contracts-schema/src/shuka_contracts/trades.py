@@ -62,8 +62,39 @@ async def read_trades(work: Work, day: date) -> Trades | None:
         return None
     if closed.auction and not is_whole(auction):
         return None
+    sold, bought, at_home = _totals(work.use(Rulebook).periods(day), auction, contracts, border)
+    return Trades(sold, bought, closed.made_under, at_home, border)
 
-    periods = work.use(Rulebook).periods(day)
+
+@dataclass(frozen=True)
+class TradesSoFar:
+    """As in `Trades`, of a day whose trading may still be open."""
+
+    sold: dict[str, list[int]]
+    bought: dict[str, list[int]]
+    has_auction: bool
+
+
+async def read_trades_so_far(work: Work, day: date) -> TradesSoFar:
+    """The auction's awards count from their hour of publication."""
+    rulebook = work.use(Rulebook)
+    is_out = rulebook.day_ahead and rulebook.on_eve(day, rulebook.day_ahead.publication) <= work.now
+    auction = await facts.recall(work, DamCleared, day) if is_out else []
+    sold, bought, _ = _totals(
+        rulebook.periods(day),
+        auction if is_whole(auction) else [],
+        await facts.recall(work, ContractRegistered, day),
+        await facts.recall(work, BorderScheduled, day),
+    )
+    return TradesSoFar(sold, bought, is_whole(auction))
+
+
+def _totals(
+    periods: int,
+    auction: Sequence[DamCleared],
+    contracts: Sequence[ContractRegistered],
+    border: Sequence[BorderScheduled],
+) -> tuple[dict[str, list[int]], dict[str, list[int]], dict[tuple[str, Side, Segment], list[int]]]:
     at_home: dict[tuple[str, Side, Segment], list[int]] = defaultdict(lambda: [0] * periods)
     for part in auction:
         for award in part.awards:
@@ -79,7 +110,7 @@ async def read_trades(work: Work, day: date) -> Trades | None:
         _add((sold if side == Side.SELL else bought)[party], quantities)
     for each in border:
         _add((sold if each.direction == "export" else bought)[each.participant], each.quantities)
-    return Trades(sold, bought, closed.made_under, dict(at_home), border)
+    return sold, bought, dict(at_home)
 
 
 def _add(totals: list[int], quantities: Sequence[int]) -> None:

@@ -6,12 +6,13 @@ from shuka_contracts.trades import TRADE_EVENTS, keep_and_run
 from shuka_formats.iec62325.parties import check_codes
 from shuka_kit.service import Part
 from shuka_planning import attention, iec62325
-from shuka_planning.balance import approval, drafting, responses
+from shuka_planning.balance import approval, drafting, responses, years
 from shuka_planning.balance import forecasts as annual_forecasts
 from shuka_planning.balance import routes as balance_routes
 from shuka_planning.capacity import outages, records
 from shuka_planning.capacity import routes as capacity_routes
 from shuka_planning.dispatch import (
+    days,
     impossible,
     instructions,
     nomination_routes,
@@ -21,6 +22,7 @@ from shuka_planning.dispatch import (
 )
 from shuka_planning.emergencies import accounts
 from shuka_planning.emergencies import routes as emergency_routes
+from shuka_planning.emergencies import views as emergency_views
 from shuka_planning.publications import forecasts, grid
 from shuka_planning.transits import interconnectors
 from shuka_planning.transits import routes as transit_routes
@@ -29,6 +31,7 @@ PART = Part(
     routers=[
         annual_forecasts.router,
         balance_routes.router,
+        years.router,
         responses.router,
         capacity_routes.router,
         outages.router,
@@ -36,9 +39,11 @@ PART = Part(
         self_supply.router,
         instructions.router,
         schedules.router,
+        days.router,
         interconnectors.router,
         transit_routes.router,
         emergency_routes.router,
+        emergency_views.router,
         forecasts.router,
         grid.router,
         iec62325.router,

@@ -88,6 +88,8 @@ class Calculation(Receipt, CalculationSummary):
     figures: TariffYear
     result: Result
     history: list[Step]
+    moves: list[str]
+    """What the caller may do now. `revoke` is the withdrawal of an approval."""
 
 
 @router.post("/calculations", status_code=201)
@@ -210,7 +212,12 @@ async def _read(work: Work, calculation: UUID, caller: Caller) -> Calculation:
     if row is None:
         raise NotFound.because("not_found", f"There is no calculation {calculation}")
     require(caller, [row.distributor], MARKET_OVERSIGHT)
-    return Calculation(**row._mapping, history=await CALCULATION.history(work, str(calculation)))
+    case = await CALCULATION.find(work, str(calculation))
+    return Calculation(
+        **row._mapping,
+        history=await CALCULATION.history(work, str(calculation)),
+        moves=[move.name for move in CALCULATION.open_moves(work, case, caller)] if case else [],
+    )
 
 
 async def _move(

@@ -7,7 +7,7 @@ from pydantic import Field
 from shuka_contracts.access import Regulator
 from shuka_contracts.events.tariffs import SERVICE_KINDS, TariffKind, TariffSet
 from shuka_contracts.notes import Reason
-from shuka_contracts.reference import TARIFFS
+from shuka_contracts.reference import TARIFFS, read_terms
 from shuka_contracts.tariff_book import TariffBook
 from shuka_contracts.values import Day, Id, Input, Price
 from shuka_kit.faults import Fault, refuse
@@ -17,6 +17,7 @@ from shuka_kit.http.routing import Reading, Writing, new_router
 from shuka_kit.messages import EVERYONE
 from shuka_tariffs import entries
 from shuka_tariffs.entries import Preview, Receipt, Record
+from shuka_tariffs.rules.backdating import lost_cap_faults, withdrawal_of
 from shuka_tariffs.rules.decisions import tariff_faults
 
 router = new_router("Tariffs")
@@ -45,6 +46,11 @@ class TariffWithdrawal(Reason):
 
 class TariffReceipt(Receipt, TariffSet):
     pass
+
+
+class ListedDecision(TariffSet):
+    moves: list[str]
+    """Of `correct` and `withdraw`, what the caller may do now."""
 
 
 @router.post("/tariffs", status_code=201)
@@ -116,6 +122,22 @@ async def list_agreed_prices(
     """A buyer's own agreed prices; everyone's, for the market operator and the regulator."""
     agreed = (tariff for tariff in _listed(await TARIFFS.read(work), day) if tariff.is_agreed)
     return paging.of((each for each in agreed if {*each.readers()} & {*caller.readers}), _place)
+
+
+@router.get("/decisions")
+async def list_decisions(caller: Regulator, work: Reading, paging: Paged) -> Page[ListedDecision]:
+    """Every cap, tariff and agreed price that stands, with what the regulator may do to it."""
+    terms = await read_terms(work)
+    every = _listed(terms.tariffs, None)
+    # Any later cap has one before it to run on.
+    first_cap = next((each for each in every if each.kind == TariffKind.PRICE_CAP), None)
+    is_needed = first_cap and any(lost_cap_faults(terms, [withdrawal_of(first_cap, "")], work.now))
+
+    def listed(tariff: TariffSet) -> ListedDecision:
+        moves = ["correct"] if is_needed and tariff is first_cap else ["correct", "withdraw"]
+        return ListedDecision(**dict(tariff), moves=moves if work.may_write(caller) else [])
+
+    return paging.of(map(listed, every), _place)
 
 
 def _listed(book: TariffBook, day: date | None) -> list[TariffSet]:

@@ -13,10 +13,12 @@ from shuka_contracts.reference import REGISTER, in_working_days, read_calendar
 from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor, Role
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, refuse
 from shuka_kit.messages import EVERYONE
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Wait, Workflow
+from shuka_planning.moves import open_moves, succeeds
 from shuka_planning.rules.annual_forecast import Year
 from shuka_planning.tables import draft_series, drafts, responses
 from shuka_planning.versions import announce_changes
@@ -93,6 +95,15 @@ async def move(work: Work, year: int, draft: int, name: str, note: str | None) -
         await _require_objections_heard(work, year)
     if name in ("circulate", "submit"):
         await _supersede(work, year, draft, UNDER_WAY)
+
+
+async def moves_of(work: Work, year: int, draft: int, caller: Caller) -> list[str]:
+    moves = await open_moves(work, BALANCE, case_id(year, draft), caller)
+    if "question" in moves and not await succeeds(_require_time_to_question(work, year, draft)):
+        moves.remove("question")
+    if "submit" in moves and not await succeeds(_require_objections_heard(work, year)):
+        moves.remove("submit")
+    return moves
 
 
 async def withdraw(work: Work, year: int, draft: int, reason: str) -> None:
@@ -188,7 +199,12 @@ async def _require_objections_heard(work: Work, year: int) -> None:
     if unanswered := await work.rows(select(responses).filter_by(year=year, state="raised")):
         raise Conflict(
             *(
-                Fault("objection_unanswered", f"Objection {each.id} has no answer", "§91")
+                Fault(
+                    "objection_unanswered",
+                    f"Objection {each.id} has no answer",
+                    "§91",
+                    figures={"participant": each.participant},
+                )
                 for each in unanswered
             )
         )

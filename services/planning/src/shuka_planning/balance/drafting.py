@@ -26,6 +26,10 @@ from shuka_planning.versions import standing
 _TARIFFS = (TariffKind.REGULATED_ENERGY, TariffKind.LONG_TERM_ENERGY)
 
 
+async def has_load(work: Work, year: int) -> bool:
+    return any(row.has_load for row in await work.rows(_summaries(year)))
+
+
 async def request(
     work: Work, year: int, reserve_kw: int, exchanges: Sequence[rules.Exchange]
 ) -> int:
@@ -38,7 +42,12 @@ async def request(
         if row.supplies
     }
     faults += [
-        Fault("cost_unknown", f"{plant} has neither a tariff nor a cost for all of {year}", "§84")
+        Fault(
+            "cost_unknown",
+            f"{plant} has neither a tariff nor a cost for all of {year}",
+            "§84",
+            figures={"participant": plant},
+        )
         for plant, daily in costs.items()
         if None in daily
     ]

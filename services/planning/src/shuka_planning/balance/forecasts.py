@@ -1,5 +1,6 @@
 """Participants' forecasts of next year, which the guaranteed supplier gathers for its plants."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from shuka_contracts.corrections import announce_correction
 from shuka_contracts.events.registry import ParticipantChanged
 from shuka_contracts.notes import Reason
 from shuka_contracts.reference import REGISTER
+from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import AUTHORITIES, Actor, Id, Role
 from shuka_kit.auth import Caller
@@ -45,8 +47,11 @@ class ReceivedForecast(Receipt):
 
 
 async def _handlers(work: Work, participant: str) -> list[str]:
+    return handlers(await REGISTER.read(work), work.use(Rulebook).day_of(work.now), participant)
+
+
+def handlers(register: Register, today: date, participant: str) -> list[str]:
     """The participant, and for a long-term plant the guaranteed supplier too (§88-89)."""
-    register, today = await REGISTER.read(work), work.use(Rulebook).day_of(work.now)
     cards = register.participants.get(participant)
     if cards is None or cards.nearest(today).role not in LONG_TERM_PLANTS:
         return [participant]
@@ -73,16 +78,18 @@ def past_faults(work: Work, year: int) -> list[Fault]:
     return [Fault("year_over", f"{year} is over", "§84")] if is_over else []
 
 
-async def receipts(work: Work, year: int) -> list[Receipt]:
+async def receipts(work: Work, year: int, also: Collection[str] = ()) -> list[Receipt]:
     """For everyone who has sent a forecast, or has a metering point as the year begins."""
     register, first = await REGISTER.read(work), date(year, 1, 1)
     received = {row.participant: row for row in await work.rows(_headings(year))}
     metered = (each.id for each in register.participants_on(first))
     found = []
     for party in sorted(
-        {*received, *(each for each in metered if register.is_metered(each, first))}
+        {*received, *also, *(each for each in metered if register.is_metered(each, first))}
     ):
-        due_at = forecast_due(Year(work.use(Rulebook), year), await _card(work, party, year))
+        due_at = forecast_due(
+            Year(work.use(Rulebook), year), register.participants[party].nearest(first)
+        )
         row = received[party]._mapping if party in received else {"is_late": due_at <= work.now}
         found.append(Receipt.model_validate({"participant": party, "due_at": due_at, **row}))
     return found

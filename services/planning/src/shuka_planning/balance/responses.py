@@ -11,6 +11,7 @@ from shuka_contracts.corrections import announce_correction
 from shuka_contracts.notes import Reason
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor, Id, Input, Text
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, Refusal
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
@@ -19,6 +20,7 @@ from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Wait, Workflow
 from shuka_planning.balance import approval
 from shuka_planning.balance.forecasts import YearNumber
+from shuka_planning.moves import moves_by_case, passes
 from shuka_planning.rules.annual_forecast import Year
 from shuka_planning.tables import responses
 
@@ -52,6 +54,11 @@ class Response(NewResponse):
     state: Literal["noted", "raised", "accepted", "rejected", "withdrawn"]
     answer: str | None = None
     """The system operator's reasons, for an objection."""
+
+
+class ListedResponse(Response):
+    moves: list[str]
+    """What the caller may do now. Those that end in `instead` are corrections."""
 
 
 class CorrectedAnswer(Reason):
@@ -141,13 +148,25 @@ async def answer_objection(
 @router.get("/years/{year}/responses")
 async def list_responses(
     year: YearNumber, caller: SignedIn, work: Reading, paging: Paged
-) -> Page[Response]:
+) -> Page[ListedResponse]:
     """The caller's responses to a year's drafts, with their answers. An authority sees all."""
     found = select(responses).filter_by(year=year)
     if caller.party:
         found = found.filter_by(participant=caller.party)
     order = [responses.c.received_at, responses.c.id]
-    return await paging.query(work, found, order, Response.model_validate)
+    page = await paging.query(work, found, order, Response.model_validate)
+    moves = await moves_by_case(work, OBJECTION, (str(each.id) for each in page.items), caller)
+    if caller.party and work.may_write(caller):
+        moves |= {str(each.id): ["withdraw"] for each in page.items if each.state == "noted"}
+    listed = [ListedResponse(**dict(e), moves=moves.get(str(e.id), [])) for e in page.items]
+    return Page(items=listed, next=page.next)
+
+
+async def open_kinds(work: Work, year: int, draft: int, caller: Caller) -> list[str]:
+    """The responses that a participant may send to a draft now."""
+    case = await approval.BALANCE.find(work, approval.case_id(year, draft))
+    kinds = ("confirmation", "objection", "proposal") if work.may_write(caller) else ()
+    return [kind for kind in kinds if passes(_require_open, work, case, kind)]
 
 
 async def _answer(work: Work, objection: UUID, move: str, reason: str) -> Response:

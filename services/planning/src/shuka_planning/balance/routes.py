@@ -19,7 +19,7 @@ from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
 from shuka_kit.work import Work
 from shuka_kit.workflow import Step
-from shuka_planning.balance import approval, drafting
+from shuka_planning.balance import approval, drafting, responses
 from shuka_planning.balance.forecasts import YearNumber, receipts
 from shuka_planning.rules.annual_balance import Exchange, Kind, Outcome
 from shuka_planning.rules.annual_forecast import Year
@@ -69,6 +69,8 @@ class Draft(DraftSummary):
     """Those with a metering point and no forecast in it."""
     made_under: MadeUnder
     history: list[Step]
+    moves: list[str]
+    """What the caller may do now. A participant's are the kinds of response that it may send."""
 
 
 class PlannedSeries(Model):
@@ -207,4 +209,7 @@ async def _read(work: Work, year: int, draft: int, caller: Caller) -> Draft:
         missing=[party for party in expected if party not in row.forecasts and sees(party)],
         made_under=row.made_under,
         history=history,
+        moves=await (responses.open_kinds if caller.party else approval.moves_of)(
+            work, year, draft, caller
+        ),
     )

@@ -1,10 +1,11 @@
 """Outages of units and grids: their owners report them, and may amend what is not yet past."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 from uuid import UUID, uuid4
 
 from pydantic import Field
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from shuka_contracts.access import require
 from shuka_contracts.corrections import announce_correction
@@ -18,13 +19,15 @@ from shuka_kit.faults import Conflict, NotFound, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
+from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 from shuka_planning.capacity import records
 from shuka_planning.capacity.records import Outage
 from shuka_planning.dispatch.impossible import follow_outage
+from shuka_planning.moves import passes
 from shuka_planning.participants import read_participant
 from shuka_planning.rules.capacity import Unavailability, outage_faults
-from shuka_planning.rules.periods import Moment, days_of_spans
+from shuka_planning.rules.periods import Moment, SpanState, days_of_spans, span_state
 from shuka_planning.tables import outages
 from shuka_planning.versions import latest, next_version, require_version, standing
 
@@ -48,6 +51,12 @@ class Restoration(Input):
     """By default now. The outage's own start cancels it."""
 
 
+class ListedOutage(Outage):
+    state: SpanState
+    moves: list[str]
+    """Of `end now`, `end`, `correct` and `withdraw`, what the caller may do now."""
+
+
 @router.post("/outages", status_code=201, openapi_extra=paragraph("§237"))
 async def report_outage(body: OutageReport, caller: SignedIn, work: Writing) -> Outage:
     """As a plant, a grid or the system operator, report an outage. It is public at once."""
@@ -62,9 +71,7 @@ async def end_outage(outage: UUID, body: Restoration, caller: SignedIn, work: Wr
     require(caller, [before.participant], [Actor.SYSTEM_OPERATOR])
     _require_standing(before)
     ends_at = body.ends_at or work.now
-    if caller.party and min(ends_at, before.ends_at or ends_at) < work.now - _NOTICE:
-        message = "Only the system operator can correct an outage more than an hour back"
-        raise Conflict.because("outage_past", message, "§223")
+    _require_recent(work, caller, min(ends_at, before.ends_at or ends_at))
     ended = before.model_copy(update={"ends_at": ends_at})
     await _correct_records(work, before)
     return await _store(work, caller, outage, before.participant, ended, before)
@@ -104,13 +111,31 @@ async def withdraw_outage(outage: UUID, body: Reason, caller: SignedIn, work: Wr
 @router.get("/outages")
 async def list_outages(
     caller: SignedIn, work: Reading, paging: Paged, with_withdrawn: bool = False
-) -> Page[Outage]:
+) -> Page[ListedOutage]:
     """The caller's outages, with their causes. An authority sees everyone's."""
     found = latest(outages) if with_withdrawn else standing(outages)
     if caller.party:
         found = found.where(outages.c.participant == caller.party)
     order = [outages.c.starts_at, outages.c.id]
-    return await paging.query(work, found, order, Outage.model_validate)
+    page = await paging.query(work, found, order, Outage.model_validate)
+    reports = await _reports(work, [each.id for each in page.items])
+    listed = [_listed(work, caller, each, reports[each.id]) for each in page.items]
+    return Page(items=listed, next=page.next)
+
+
+def _listed(work: Work, caller: Caller, outage: Outage, reports: Any) -> ListedOutage:
+    state = span_state(outage.starts_at, outage.ends_at, work.now, withdrawn=outage.withdrawn)
+    may_end = passes(_require_recent, work, caller, outage.ends_at or work.now)
+    may_amend = passes(_require_own_and_recent, work, caller, reports, outage)
+    is_open = {
+        "end now": state == "in_force",
+        "end": may_end and not outage.withdrawn,
+        "correct": may_amend,
+        "withdraw": may_amend and not outage.withdrawn,
+    }
+    is_theirs = caller.party == outage.participant or caller.role == Actor.SYSTEM_OPERATOR
+    moves = [move for move in is_open if is_open[move] and is_theirs and work.may_write(caller)]
+    return ListedOutage(**dict(outage), state=state, moves=moves)
 
 
 async def _lock(work: Work, outage: UUID) -> Outage:
@@ -129,19 +154,36 @@ def _require_standing(outage: Outage) -> None:
 async def _require_right_to_amend(
     work: Work, caller: Caller, before: Outage, *after: Unavailability
 ) -> None:
-    """Outages decide what a plant is paid, so it cannot rewrite its own past."""
     require(caller, [before.participant], [Actor.SYSTEM_OPERATOR])
-    if not caller.party:
-        return
-    reports = await work.rows(select(outages).filter_by(id=before.id))
-    if any(each.by_operator for each in reports):
+    reports = await _reports(work, [before.id])
+    _require_own_and_recent(work, caller, reports[before.id], before, *after)
+
+
+async def _reports(work: Work, ids: list[UUID]) -> dict[UUID, Any]:
+    """When each was first reported, and whether the system operator ever wrote to it."""
+    found = select(
+        outages.c.id,
+        func.min(outages.c.reported_at).label("first_at"),
+        func.bool_or(outages.c.by_operator).label("by_operator"),
+    ).where(one_of(outages.c.id, ids))
+    return {row.id: row for row in await work.rows(found.group_by(outages.c.id))}
+
+
+def _require_own_and_recent(
+    work: Work, caller: Caller, reports: Any, *versions: Unavailability
+) -> None:
+    """Outages decide what a plant is paid, so it cannot rewrite its own past."""
+    if caller.party and reports.by_operator:
         message = (
             "The system operator has entered or changed this outage, so only it can correct it"
         )
         raise Conflict.because("entered_by_operator", message, "§223")
-    first_report = min(each.reported_at for each in reports)
-    first_start = min(each.starts_at for each in (before, *after))
-    if max(first_report, first_start) < work.now - _NOTICE:
+    first_start = min(each.starts_at for each in versions)
+    _require_recent(work, caller, max(reports.first_at, first_start))
+
+
+def _require_recent(work: Work, caller: Caller, at: datetime) -> None:
+    if caller.party and at < work.now - _NOTICE:
         message = "Only the system operator can correct an outage more than an hour back"
         raise Conflict.because("outage_past", message, "§223")
 

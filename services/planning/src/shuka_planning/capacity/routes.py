@@ -153,7 +153,8 @@ async def _enter(
     faults = [*contract_faults(plant, new.capacity_kw)]
     if new.valid_from < plant.valid_from:
         message = f"{participant} is in the market only from {plant.valid_from}"
-        faults.append(Fault("before_registration", message, "§223", "valid_from"))
+        figures = {"participant": participant, "day": plant.valid_from}
+        faults.append(Fault("before_registration", message, "§223", "valid_from", figures=figures))
     refuse(faults)
     return await _store(work, caller, participant, new)
 

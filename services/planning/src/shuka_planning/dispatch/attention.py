@@ -16,7 +16,10 @@ from shuka_kit.messages import party_reader
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
 from shuka_planning.dispatch.instructions import INSTRUCTION, TIME_TO_ANSWER
+from shuka_planning.dispatch.nominations import Nomination
+from shuka_planning.dispatch.positions import read_positions
 from shuka_planning.rules.nomination import REVIEW_ENDS
+from shuka_planning.rules.periods import name_periods
 from shuka_planning.tables import nominations, self_supplies
 from shuka_planning.versions import latest
 
@@ -67,6 +70,33 @@ async def _usual_but_missing(
     # What the system operator imposed after the gate is not the sender's habit.
     arrivals = ((party, each, at) for party, each, at in rows if at < gates[each])
     return habits.usual_but_missing(arrivals, gates, day, work.now, habits.DAILY)
+
+
+async def nominations_to_mend(work: Work, audience: Audience) -> Items:
+    """From the auction's results until trading closes, while the BRP can send another (§165)."""
+    rulebook, day = work.use(Rulebook), _tomorrow(work)
+    closes = rulebook.on_eve(day, rulebook.trading_closes)
+    results = rulebook.day_ahead and rulebook.on_eve(day, rulebook.day_ahead.publication)
+    if audience.parties == [] or not (results and results <= work.now < closes):
+        return
+    waiting = select(nominations).filter_by(day=day, state="submitted")
+    if audience.parties is not None:
+        waiting = waiting.where(one_of(nominations.c.brp, audience.parties))
+    if not (rows := await work.rows(waiting.order_by("brp"))):
+        return
+    so_far = await read_positions(work, day)
+    for each in map(Nomination.model_validate, rows if so_far.trades.has_auction else ()):
+        if periods := [e.figures["period"] for e in so_far.mismatches(each.brp, each.points)]:
+            item = Item(
+                code="nomination_to_mend",
+                subject=str(day),
+                message=f"Your nomination for {day} differs from your trades so far in "
+                f"{name_periods(periods)}. Send another, unless more trades are to come",
+                figures={"day": day, "participant": each.brp, "periods": periods},
+                deadline=closes,
+                where=f"PUT {_nomination_path(day, each.brp)}",
+            )
+            yield party_reader(each.brp), item
 
 
 async def nominations_in_review(work: Work, audience: Audience) -> Items:
@@ -151,4 +181,9 @@ def _nomination_path(day: date, brp: str) -> str:
     return f"/planning/v1/days/{day}/nominations/{quote(brp)}"
 
 
-SOURCES: list[Source] = [schedules_missing, nominations_in_review, instructions_unanswered]
+SOURCES: list[Source] = [
+    schedules_missing,
+    nominations_to_mend,
+    nominations_in_review,
+    instructions_unanswered,
+]

@@ -1,5 +1,6 @@
 """Dispatch instructions: the system operator orders, and the party acknowledges (§16)."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Literal
 from uuid import UUID, uuid4
@@ -14,6 +15,7 @@ from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import AUTHORITIES, Actor, Day, EnergyInput, Id, Input, Period, Text
 from shuka_kit import facts
+from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, Refusal, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
@@ -21,6 +23,7 @@ from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Step, Wait, Workflow
 from shuka_planning.dispatch.schedules import schedule_day
+from shuka_planning.moves import moves_by_case
 from shuka_planning.rules.schedule import instruction_faults
 from shuka_planning.versions import announce_changes
 
@@ -42,7 +45,12 @@ class NewInstruction(Input):
     reason: Text = Field(examples=["Overload of the northern line"])
 
 
-class Instruction(DispatchInstructed):
+class ListedInstruction(DispatchInstructed):
+    moves: list[str]
+    """What the caller may do now. Those that end in `instead` are corrections."""
+
+
+class Instruction(ListedInstruction):
     history: list[Step]
 
 
@@ -85,7 +93,7 @@ INSTRUCTION = Workflow(
 
 
 @router.post("/instructions", status_code=201, openapi_extra=paragraph("§16"))
-async def instruct(body: NewInstruction, _: SystemOperator, work: Writing) -> Instruction:
+async def instruct(body: NewInstruction, caller: SystemOperator, work: Writing) -> Instruction:
     """Order a party's net injection in periods that are not over. It binds at once."""
     periods = [each.period for each in body.periods]
     faults = [*instruction_faults(work.use(Rulebook), body.day, periods, work.now)]
@@ -108,7 +116,7 @@ async def instruct(body: NewInstruction, _: SystemOperator, work: Writing) -> In
     parties, about = {"addressee": body.participant}, {"day": body.day.isoformat()}
     await INSTRUCTION.open(work, str(issued.id), issued.state, parties, about)
     work.schedule(schedule_day, body.day)
-    return await _with_history(work, issued)
+    return await _with_history(work, issued, caller)
 
 
 @router.post("/instructions/{instruction}/correction", openapi_extra=paragraph("§16"))
@@ -118,10 +126,10 @@ async def correct_reply(
     """The party changes its answer, until the instruction's first period is over."""
     await INSTRUCTION.move(work, str(instruction), f"{body.answer} instead", caller, body.reason)
     after = await _find(work, str(instruction))
-    first = min(each.period for each in after.periods)
-    if any(instruction_faults(work.use(Rulebook), after.day, [first], work.now)):
+    if _has_run(work, after):
+        first = min(each.period for each in after.periods)
         message = f"Period {first} is over, so only the system operator can undo the instruction"
-        raise Conflict.because("period_over", message, "§16")
+        raise Conflict.because("period_over", message, "§16", first_period=first)
     announce_correction(
         work,
         "answer_to_instruction",
@@ -133,7 +141,7 @@ async def correct_reply(
         after={"state": after.state},
         days=(after.day, after.day),
     )
-    return await _with_history(work, after)
+    return await _with_history(work, after, caller)
 
 
 @router.post("/instructions/{instruction}/{move}", openapi_extra=paragraph("§16"))
@@ -160,7 +168,7 @@ async def move_instruction(
             before={"reason": moved.reason, "periods": [each.period for each in moved.periods]},
             days=(moved.day, moved.day),
         )
-    return await _with_history(work, moved)
+    return await _with_history(work, moved, caller)
 
 
 @router.get("/instructions/{instruction}")
@@ -168,17 +176,36 @@ async def read_instruction(instruction: UUID, caller: SignedIn, work: Reading) -
     """An instruction with its history."""
     found = await _find(work, str(instruction))
     require(caller, [found.participant], AUTHORITIES)
-    return await _with_history(work, found)
+    return await _with_history(work, found, caller)
 
 
 @router.get("/days/{day}/instructions")
 async def list_instructions(
     day: Day, caller: SignedIn, work: Reading, paging: Paged
-) -> Page[DispatchInstructed]:
+) -> Page[ListedInstruction]:
     """The caller's instructions for a day, in order. An authority sees everyone's."""
     of_day = await facts.recall(work, DispatchInstructed, day)
     shown = (each for each in of_day if caller.party in (None, each.participant))
-    return paging.of(shown, lambda each: f"{each.number:06}")
+    page = paging.of(shown, lambda each: f"{each.number:06}")
+    return Page(items=await _listed(work, page.items, caller), next=page.next)
+
+
+def _has_run(work: Work, instruction: DispatchInstructed) -> bool:
+    first = min(each.period for each in instruction.periods)
+    return any(instruction_faults(work.use(Rulebook), instruction.day, [first], work.now))
+
+
+async def _listed(
+    work: Work, found: Sequence[DispatchInstructed], caller: Caller
+) -> list[ListedInstruction]:
+    moves = await moves_by_case(work, INSTRUCTION, (each.slot for each in found), caller)
+    return [
+        ListedInstruction(
+            **dict(each),
+            moves=[m for m in moves[each.slot] if not ("instead" in m and _has_run(work, each))],
+        )
+        for each in found
+    ]
 
 
 async def _find(work: Work, instruction: str) -> DispatchInstructed:
@@ -189,6 +216,7 @@ async def _find(work: Work, instruction: str) -> DispatchInstructed:
     return next(each for each in of_day if each.slot == instruction)
 
 
-async def _with_history(work: Work, instruction: DispatchInstructed) -> Instruction:
+async def _with_history(work: Work, instruction: DispatchInstructed, caller: Caller) -> Instruction:
     history = await INSTRUCTION.history(work, instruction.slot)
-    return Instruction(**dict(instruction), history=history)
+    [listed] = await _listed(work, [instruction], caller)
+    return Instruction(**dict(listed), history=history)

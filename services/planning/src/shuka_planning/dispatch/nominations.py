@@ -1,5 +1,7 @@
 """A nomination's states: sent by the BRP, matched with its trades, then the system operator's."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -95,16 +97,23 @@ async def submit(work: Work, day: date, brp: str, points: list[rules.NominatedPo
     return await _store(work, day, brp, points, "submitted", None)
 
 
-async def impose(
-    work: Work, day: date, brp: str, points: list[rules.NominatedPoint], reason: str
-) -> Nomination:
-    rulebook, register = work.use(Rulebook), await REGISTER.read(work)
-    if work.now >= rulebook.on_eve(day, rules.REVIEW_ENDS):
+async def trades_to_impose_on(work: Work, day: date) -> Trades:
+    """Refuses outside the time for revisions."""
+    if work.now >= work.use(Rulebook).on_eve(day, rules.REVIEW_ENDS):
         message = f"Revisions for {day} were due by {rules.REVIEW_ENDS:%H:%M} on its eve"
         raise Conflict.because("deadline_passed", message, "§168")
     trades = await read_trades(work, day)
     if trades is None:
-        raise Conflict.because("trading_open", f"The trades for {day} are not final yet", "§168")
+        message = f"The trades for {day} are not final yet"
+        raise Conflict.because("trading_open", message, "§168", day=day)
+    return trades
+
+
+async def impose(
+    work: Work, day: date, brp: str, points: list[rules.NominatedPoint], reason: str
+) -> Nomination:
+    rulebook, register = work.use(Rulebook), await REGISTER.read(work)
+    trades = await trades_to_impose_on(work, day)
     refuse(rules.shape_faults(register, brp, day, rulebook.periods(day), points))
     revision = await _store(work, day, brp, points, "imposed", reason)
     refuse([*await _position_faults(work, revision, trades), *await excesses(work, revision)])
@@ -124,9 +133,21 @@ async def refuse_excess(work: Work, nomination: Nomination, reason: str) -> None
 
 async def excesses(work: Work, nomination: Nomination) -> list[Fault]:
     """Where its plants are above the capacity that they have by today's outages (§166)."""
-    injected = await _injections(work, nomination)
-    available = await available_kw(work, nomination.day, list(injected))
-    return [*rules.capacity_faults(work.use(Rulebook), injected, available)]
+    return (await excesses_by_group(work, nomination.day, [nomination]))[nomination.brp]
+
+
+async def excesses_by_group(
+    work: Work, day: date, found: Sequence[Nomination]
+) -> dict[str, list[Fault]]:
+    rulebook, register = work.use(Rulebook), await REGISTER.read(work)
+    periods = rulebook.periods(day)
+    groups = {e.brp: rules.injections(register, e.brp, day, periods, e.points) for e in found}
+    available = await available_kw(work, day, [party for each in groups.values() for party in each])
+    excess = {}
+    for brp, injected in groups.items():
+        own = {plant: available[plant] for plant in injected if plant in available}
+        excess[brp] = [*rules.capacity_faults(rulebook, injected, own)]
+    return excess
 
 
 async def position(work: Work, day: date, brp: str, trades: Trades) -> list[int]:
@@ -189,6 +210,7 @@ async def _announce(work: Work, nomination: Nomination) -> None:
     periods = range(work.use(Rulebook).periods(nomination.day))
     numbered = {
         "nomination": nomination.version,
+        "faults": [replace(fault, figures={}) for fault in nomination.faults],
         "version": len(await NOMINATION.history(work, nomination.case_id)),
         "net_injection": [sum(each[index] for each in injected) for index in periods],
     }

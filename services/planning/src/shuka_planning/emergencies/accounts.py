@@ -4,6 +4,7 @@ from uuid import UUID
 
 from shuka_contracts.calendar import days_between
 from shuka_contracts.events.imbalance import ImbalancePosted, PositionSettled
+from shuka_contracts.events.planning import EmergencyChanged
 from shuka_contracts.rulebooks import Rulebook
 from shuka_kit import facts
 from shuka_kit.faults import Conflict
@@ -20,11 +21,10 @@ keep_positions = Subscription(PositionSettled, facts.keep)
 keep_imbalances = Subscription(ImbalancePosted, facts.keep)
 
 
-async def issue(work: Work, emergency_id: UUID) -> Account:
-    await EMERGENCY.move(work, str(emergency_id), "account for", work.caller)
-    rulebook, emergency = work.use(Rulebook), await find(work, emergency_id)
+async def days_of(work: Work, emergency: EmergencyChanged) -> list[SettledDay]:
+    rulebook = work.use(Rulebook)
     first, last = map(rulebook.day_of, (emergency.starts_at, emergency.ends_at or work.now))
-    days = [
+    return [
         SettledDay(
             day,
             periods,
@@ -34,6 +34,12 @@ async def issue(work: Work, emergency_id: UUID) -> Account:
         for day in days_between(first, last)
         if (periods := periods_under(rulebook, day, [emergency]))
     ]
+
+
+async def issue(work: Work, emergency_id: UUID) -> Account:
+    await EMERGENCY.move(work, str(emergency_id), "account for", work.caller)
+    emergency = await find(work, emergency_id)
+    days = await days_of(work, emergency)
     if unsettled := [fault for day in days for fault in day.faults()]:
         raise Conflict(*unsettled)
     account = Account(

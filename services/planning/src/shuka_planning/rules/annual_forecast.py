@@ -151,4 +151,8 @@ def _range_faults(year: Year, supply: Supply) -> Iterator[Fault]:
     for index, ((month, span), energy) in enumerate(months):
         if (needed := int(least[span].sum())) > energy:
             message = f"What must run in {month} is {kwh(needed)} kWh, above the month's energy"
-            yield Fault("above_energy", message, "§88", f"supply.monthly_energy.{index}")
+            field, figures = (
+                f"supply.monthly_energy.{index}",
+                {"month": month, "quantity": kwh(needed)},
+            )
+            yield Fault("above_energy", message, "§88", field, figures=figures)

@@ -113,7 +113,8 @@ def _above_installed(
 ) -> Iterator[Fault]:
     if plant.capacity_kw and power_kw > plant.capacity_kw:
         message = f"{plant.id} has only {plant.capacity_kw:,} kW installed"
-        yield Fault("above_installed", message, paragraph, field)
+        figures = {"participant": plant.id, "capacity_kw": plant.capacity_kw}
+        yield Fault("above_installed", message, paragraph, field, figures=figures)
 
 
 def _lasts(outage: Unavailability, at: datetime) -> bool:

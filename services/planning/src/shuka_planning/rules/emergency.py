@@ -24,7 +24,8 @@ def timing_faults(
         if entered and all(abs(entered - each) > _REACH for each in anchors):
             message = f"{entered.isoformat()} is more than {_REACH.days} days from now"
             message += " and from the emergency's times" if before else ""
-            yield Fault("out_of_reach", message, "§15", field)
+            figures = {"at": entered, "count": _REACH.days}
+            yield Fault("out_of_reach", message, "§15", field, figures=figures)
     if emergency.ends_at and emergency.ends_at <= emergency.starts_at:
         yield Fault("ends_before_start", "The end is not after the start", "§17", "ends_at")
     yield from overlap_faults(emergency, known, now)
@@ -38,13 +39,15 @@ def overlap_faults(
     for other in known:
         if other.id == emergency.id:
             continue
+        figures = {"starts_at": other.starts_at}
         if other.starts_at <= starts_at:
             if other.ends_at is None or starts_at < other.ends_at:
                 message = f"Emergency {other.id} has not ended by {starts_at.isoformat()}"
-                yield Fault("emergency_overlaps", message, "§15", "starts_at")
+                yield Fault("emergency_overlaps", message, "§15", "starts_at", figures=figures)
         elif other.starts_at < (ends_at or now):
             message = f"Emergency {other.id} starts within it, at {other.starts_at.isoformat()}"
-            yield Fault("emergency_overlaps", message, "§15", "ends_at" if ends_at else "starts_at")
+            field = "ends_at" if ends_at else "starts_at"
+            yield Fault("emergency_overlaps", message, "§15", field, figures=figures)
 
 
 def periods_under(

@@ -67,7 +67,7 @@ class SettledDay:
     def faults(self) -> Iterator[Fault]:
         if not (self._is_whole() and self._is_at_cap()):
             message = f"{self.day} is not yet settled under the emergency"
-            yield Fault("not_settled", message, "§17")
+            yield Fault("not_settled", message, "§17", figures={"day": self.day})
 
     def _is_whole(self) -> bool:
         run = self.run

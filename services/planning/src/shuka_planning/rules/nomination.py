@@ -89,6 +89,7 @@ def position_faults(injected: Mapping[str, Sequence[int]], position: Sequence[in
             "position_mismatch",
             f"Period {period} nominates {kwh(given)} kWh, but {kwh(traded)} kWh are traded",
             "§165",
+            figures={"period": period, "nominated": kwh(given), "position": kwh(traded)},
         )
         for period, (given, traded) in enumerate(zip(nominated, position, strict=True), 1)
         if given != traded
@@ -104,7 +105,8 @@ def capacity_faults(
         pairs = enumerate(zip(injected[plant], powers, strict=True), 1)
         if over := [period for period, (wh, kw) in pairs if wh > energy_wh(rulebook, kw)]:
             message = f"{plant} is above its available capacity in {name_periods(over)}"
-            yield Fault("above_availability", message, "§166")
+            figures = {"participant": plant, "periods": over}
+            yield Fault("above_availability", message, "§166", figures=figures)
 
 
 def self_supply_faults(
@@ -128,7 +130,8 @@ def _foreign(
     # One answer for both, so that nobody learns of another's points.
     found = register.point(point, day)
     if found is None or not found.parties() & owners:
-        yield Fault("point_not_own", f"{point} is not a point of yours on {day}", paragraph, field)
+        message, figures = f"{point} is not a point of yours on {day}", {"point": point, "day": day}
+        yield Fault("point_not_own", message, paragraph, field, figures=figures)
 
 
 def _add(totals: list[int], quantities: Sequence[int], sign: int) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
 
@@ -43,10 +43,22 @@ Quantity = Annotated[EnergyInput, AfterValidator(_not_negative)]
 Total = Annotated[Energy, BeforeValidator(_read_total)]
 """The energy of a month or a year, which may pass the limit on one period's."""
 Moment = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+SpanState = Literal["announced", "in_force", "ended", "withdrawn"]
 
 
 def period_starts(rulebook: Rulebook, day: date) -> list[datetime]:
     return rulebook.period_starts(day)
+
+
+def span_state(
+    starts_at: datetime, ends_at: datetime | None, now: datetime, *, withdrawn: bool
+) -> SpanState:
+    """Of an emergency or an outage."""
+    if withdrawn:
+        return "withdrawn"
+    if now < starts_at:
+        return "announced"
+    return "ended" if ends_at and ends_at <= now else "in_force"
 
 
 def days_of_spans(
@@ -77,6 +89,6 @@ def length_faults(
 
 def eve_faults(rulebook: Rulebook, day: date, now: datetime, paragraph: str) -> Iterator[Fault]:
     """Schedules of every kind are due when trading closes."""
-    if now >= rulebook.on_eve(day, rulebook.trading_closes):
+    if now >= (closed := rulebook.on_eve(day, rulebook.trading_closes)):
         message = f"Schedules for {day} were due by {rulebook.trading_closes:%H:%M} on its eve"
-        yield Fault("schedules_closed", message, paragraph)
+        yield Fault("schedules_closed", message, paragraph, figures={"day": day, "at": closed})

@@ -81,6 +81,6 @@ def instruction_faults(
         if period > len(starts):
             yield Fault("period_unknown", f"There is no {place}", "§16", where)
         elif starts[period - 1] + rulebook.period <= now:
-            yield Fault("period_over", f"{place} is over", "§16", where)
+            yield Fault("period_over", f"{place} is over", "§16", where, figures={"period": period})
         if period in periods[:index]:
             yield Fault("period_repeated", f"{place} is given twice", "§16", where)

@@ -54,7 +54,7 @@ def lost_cap_faults(terms: Terms, entries: Sequence[TariffEntry], now: datetime)
     day = _last_opened_day(terms.rulebook, now)
     if terms.tariffs.cap(day) and not _with(terms.tariffs, entries).cap(day):
         message = f"Trading for {day} has opened and would have no cap. Correct the cap instead"
-        yield Fault("cap_needed", message, "§138", "valid_from")
+        yield Fault("cap_needed", message, "§138", "valid_from", figures={"day": day})
 
 
 def _with(book: TariffBook, entries: Sequence[TariffEntry]) -> TariffBook:

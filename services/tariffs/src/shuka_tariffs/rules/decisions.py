@@ -39,14 +39,18 @@ def tariff_faults(terms: Terms, tariff: TariffSet, now: datetime) -> Iterator[Fa
     is_cap = kind == TariffKind.PRICE_CAP
     if tariff.price < 0 or (is_cap and tariff.price == 0):
         message = f"The {kind} must be {'above zero' if is_cap else 'zero or more'}"
-        yield Fault("price_out_of_range", message, field="price")
+        figures = {"gt" if is_cap else "ge": 0}
+        yield Fault("price_out_of_range", message, field="price", figures=figures)
     auction = terms.rulebook.day_ahead
     if is_cap and auction and tariff.price != round(tariff.price, auction.price_places):
         message = f"The cap is a bid's price too, so it has {auction.price_places} decimal places"
-        yield Fault("price_too_precise", message, "§140", "price")
+        yield Fault(
+            "price_too_precise", message, "§140", "price", figures={"count": auction.price_places}
+        )
     if kind not in SERVICE_KINDS and (kind in PLANT_KINDS) != (tariff.participant is not None):
         message = f"The {kind} names {'its plant' if kind in PLANT_KINDS else 'no participant'}"
-        yield Fault("participant_misplaced", message, field="participant")
+        figures = {"kind": kind} if tariff.participant else {}
+        yield Fault("participant_misplaced", message, field="participant", figures=figures)
     yield from terms.register.unknown(participant=tariff.participant)
     yield from _holder_faults(terms, tariff)
     if tariff.is_agreed:
@@ -67,7 +71,8 @@ def _holder_faults(terms: Terms, tariff: TariffSet) -> Iterator[Fault]:
     roles = {first.role, *(c.role for c in cards.values() if c.valid_from > tariff.valid_from)}
     if not any(_may_hold(terms.rulebook, role, tariff.kind) for role in roles):
         message = f"{first.id} is a {first.role}, which has no {tariff.kind} tariff"
-        yield Fault("holder_unfit", message, field="participant")
+        figures = {"participant": first.id, "role": first.role, "kind": tariff.kind}
+        yield Fault("holder_unfit", message, field="participant", figures=figures)
 
 
 def _may_hold(rulebook: Rulebook, role: Role, kind: TariffKind) -> bool:
@@ -82,8 +87,9 @@ def _change_faults(terms: Terms, figure: str, entry: TariffEntry, now: datetime)
     """A figure that is missing may be supplied late. One that bids relied on needs a reason."""
     day = entry.valid_from
     if entry.reason is None and terms.rulebook.trading_opens(day) <= now:
-        message = f"Trading for {day} has opened, so only a correction changes its {figure}"
-        yield Fault("backdated", message, field="valid_from")
+        name = figure.replace("_", " ") if isinstance(figure, TariffKind) else figure
+        message = f"Trading for {day} has opened, so only a correction changes its {name}"
+        yield Fault("backdated", message, field="valid_from", figures={"day": day})
 
 
 def _highest_tariff(terms: Terms, kind: TariffKind, day: date, buyer: str) -> Decimal | None:
@@ -99,10 +105,14 @@ def _agreement_faults(terms: Terms, agreed: TariffSet) -> Iterator[Fault]:
     general = _highest_tariff(terms, kind, day, agreed.participant or "")
     if general is None:
         message = f"There is no general {kind} tariff on {day} to agree a lower price than"
-        yield Fault("general_tariff_missing", message, "§232-235", "valid_from")
+        yield Fault(
+            "general_tariff_missing", message, "§232-235", "valid_from", figures={"day": day}
+        )
     elif agreed.price > general:
         message = f"An agreed price may not be above the buyer's {kind} tariff, {general}"
-        yield Fault("above_general_tariff", message, "§232-235", "price")
+        yield Fault(
+            "above_general_tariff", message, "§232-235", "price", figures={"price": general}
+        )
     if agreed.valid_to and agreed.valid_to < day:
         yield Fault("ends_before_start", "The last day is before the first", field="valid_to")
 
@@ -113,7 +123,7 @@ def approval_faults(
     day = approved.valid_from
     if day.year != year:
         message = f"These tariffs were calculated for {year}, so they must start in it"
-        yield Fault("outside_tariff_year", message, field="valid_from")
+        yield Fault("outside_tariff_year", message, field="valid_from", figures={"year": year})
     if terms.tariffs.group_tariffs.on(day):
         yield from _change_faults(terms, "set of group tariffs", approved, now)
 
@@ -133,7 +143,8 @@ def group_faults(approved: GroupTariffsSet | None, group: str, field: str) -> It
     if group not in priced:
         others = ", ".join(priced) or "no group"
         message = f"{group} has no distribution tariff on that day; there is one for {others}"
-        yield Fault("group_unknown", message, field=field)
+        figures = {"group": group, **({"groups": priced} if priced else {})}
+        yield Fault("group_unknown", message, field=field, figures=figures)
 
 
 def quota_faults(terms: Terms, quota: QuotaSet, now: datetime) -> Iterator[Fault]:

@@ -44,7 +44,12 @@ def _name_faults(year: TariffYear) -> Iterator[Fault]:
     for field, names in (("levels", levels), ("groups", [group.name for group in year.groups])):
         for name, count in Counter(names).items():
             if count > 1:
-                yield Fault("name_repeated", f"{count} {field} are named {name}", field=field)
+                yield Fault(
+                    "name_repeated",
+                    f"{count} {field} are named {name}",
+                    field=field,
+                    figures={"name": name},
+                )
     for index, group in enumerate(year.groups):
         if group.level not in levels:
             message = f"{group.level} is not one of the levels: {', '.join(levels)}"
@@ -71,7 +76,8 @@ def _balance_faults(year: TariffYear) -> Iterator[Fault]:
             f"{year.energy_entering:,f} kWh enter the network, but sales of {_shown(sales)} "
             f"and losses of {_shown(losses)} make {_shown(sales + losses)}"
         )
-        yield Fault("energy_unbalanced", message, cited("13"), "energy_entering")
+        figures = {"quantity": _decimal(sales + losses)}
+        yield Fault("energy_unbalanced", message, cited("13"), "energy_entering", figures=figures)
 
 
 def _group_faults(group: Group, field: str) -> Iterator[Fault]:
@@ -85,7 +91,11 @@ def _group_faults(group: Group, field: str) -> Iterator[Fault]:
                 f"Day and night in {group.name} make {_shown(both)} kWh, "
                 f"but its sales are {group.sales:,f}"
             )
-            yield Fault("day_night_unbalanced", message, cited("19"), f"{field}.day_night")
+            place, figures = (
+                f"{field}.day_night",
+                {"group": group.name, "quantity": _decimal(both), "sold": group.sales},
+            )
+            yield Fault("day_night_unbalanced", message, cited("19"), place, figures=figures)
 
 
 def _unborne_faults(year: TariffYear) -> Iterator[Fault]:
@@ -136,4 +146,8 @@ def _unborne(message: str, paragraph: str, field: str) -> Fault:
 
 
 def _shown(figure: Fraction) -> str:
-    return f"{Decimal(figure.numerator) / figure.denominator:,f}"
+    return f"{_decimal(figure):,f}"
+
+
+def _decimal(figure: Fraction) -> Decimal:
+    return Decimal(figure.numerator) / figure.denominator
