@@ -8,7 +8,8 @@ from tests.support.stage import DAY, EVE
 async def test_an_emergency_is_announced_corrected_and_withdrawn(market, signed_in):
     system, north = await signed_in("system_operator"), await signed_in("NORTH")
     await system.open("/emergencies")
-    page = await system.do("Declare an emergency", reason="Storm", starts_at=f"{DAY}T10:00")
+    await system.do("Continue", reason="Storm", starts_at=f"{DAY}T10:00")
+    page = await system.do("Declare an emergency")
     assert page.tables["emergencies"][1][3] == "Announced"
     today = (await north.open("/today")).text
     assert "An emergency is announced" in today

@@ -195,7 +195,8 @@ async def test_the_system_operator_opens_the_border_and_stops_trading(market, si
     assert "State Agreed" in (await system.do("Agree")).text
 
     await system.open("/emergencies")
-    await system.do("Declare an emergency", reason="A line is down")
+    await system.do("Continue", reason="A line is down")
+    await system.do("Declare an emergency")
     assert "trading is suspended. A line is down" in (await north.open("/today")).text
     await market.at(EVE, "11:00")
     await system.do("Bring to an end")

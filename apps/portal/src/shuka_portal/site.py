@@ -7,6 +7,7 @@ from shuka_portal.pages import (
     adjustments,
     amendments,
     annual,
+    annual_forecasts,
     attention,
     bank_statements,
     bids,
@@ -42,6 +43,7 @@ from shuka_portal.pages import (
     self_supply,
     special_account,
     system,
+    tariff_figures,
     tariffs,
     today,
     transit_recharges,
@@ -165,7 +167,7 @@ SECTIONS = [
             system.capacities,
             losses.inputs,
         ],
-        unlisted=[register_entries.point],
+        unlisted=[tariffs.consumer_groups, register_entries.point],
     ),
     Section(
         _("System operation"),
@@ -189,7 +191,7 @@ SECTIONS = [
             bank_statements.statements,
             ranges.own_figures,
         ],
-        unlisted=[dispatch.schedule, dispatch.nomination],
+        unlisted=[dispatch.schedule, dispatch.nomination, self_supply.self_supply],
     ),
     Section(
         _("Regulation"),
@@ -234,6 +236,7 @@ SECTIONS = [
         # Single records, which many lists lead to. The services say who may see each.
         unlisted=[
             annual.draft,
+            annual_forecasts.annual_forecast,
             bank_statements.statement,
             billing.act,
             billing.invoice,
@@ -261,6 +264,7 @@ SECTIONS = [
             regulated.allocation,
             system.account,
             tariffs.calculation,
+            tariff_figures.proposal,
         ],
     ),
     Section(

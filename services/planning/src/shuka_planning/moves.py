@@ -2,22 +2,19 @@
 
 from collections.abc import Awaitable, Callable, Iterable
 
-from sqlalchemy import select
-
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Refusal
-from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
-from shuka_kit.workflow import Case, Workflow
+from shuka_kit.workflow import Workflow
 
 
 async def moves_by_case(
     work: Work, workflow: Workflow, ids: Iterable[str], caller: Caller
 ) -> dict[str, list[str]]:
-    found = select(cases).where(cases.c.kind == workflow.kind, one_of(cases.c.id, [*ids]))
+    found = await workflow.find_many(work, [*ids])
     return {
         case.id: [move.name for move in workflow.open_moves(work, case, caller)]
-        for case in map(Case.model_validate, await work.rows(found))
+        for case in found.values()
     }
 
 

@@ -39,6 +39,11 @@ class Record:
     """Those that the notice shows."""
     concerns: str = EVERYONE
 
+    @property
+    def in_words(self) -> str:
+        first, space, rest = self.reference.partition(" ")
+        return (first.replace("_", " ") if self.kind == "tariff" else first) + space + rest
+
 
 async def _preview(
     reply: Response,
@@ -80,7 +85,7 @@ async def correct(
     """Put `new` in the place of `old`, which may start on another day."""
     refuse(faults)
     if is_repeat(old, new):
-        raise Conflict.because("unchanged", f"{record.reference} already stands as given")
+        raise Conflict.because("unchanged", f"{record.in_words} already stands as given")
     moved = old is not None and old.valid_from != new.valid_from
     entries = [withdrawal_of(old, new.reason or ""), new] if old and moved else [new]
     receipt = await enter(work, entries, preview=preview)
@@ -101,7 +106,7 @@ async def withdraw(
 
 def must_stand(record: Record, entry: E | None) -> E:
     if entry is None:
-        message = f"{record.reference} was never set, or is withdrawn"
+        message = f"{record.in_words} was never set, or is withdrawn"
         raise Conflict.because("not_standing", message)
     return entry
 

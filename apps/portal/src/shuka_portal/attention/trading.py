@@ -96,6 +96,9 @@ WORDINGS: dict[str, Wording] = {
     "nomination_mismatched": Wording(
         _("The nomination of {participant} for {day} does not match its trades"), _nomination
     ),
+    "nomination_to_mend": Wording(
+        _("Your nomination for {day} differs from your trades so far"), _nomination
+    ),
     "nomination_refused": Wording(
         _("The nomination of {participant} for {day} is refused"), _nomination
     ),

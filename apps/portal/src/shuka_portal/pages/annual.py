@@ -2,45 +2,57 @@
 
 from collections.abc import Iterator
 
-from shuka_contracts.values import Actor
 from shuka_portal.api import PLANNING, Record
 from shuka_portal.language import _
-from shuka_portal.pages.common import Move, has_auction, history, is_system_operator, moves
+from shuka_portal.pages.common import has_auction, history
 from shuka_portal.pages.remedies import withdrawal
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Figures
+from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice
 from shuka_portal.ui.charts import series_chart
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
-from shuka_portal.ui.terms import terms
-from shuka_portal.visit import Visit
+from shuka_portal.ui.terms import MOVES, terms
+from shuka_portal.visit import Visit, address
 
-_MOVES = [
-    Move("circulate", "drafted", Actor.SYSTEM_OPERATOR),
-    Move("submit", "drafted reviewed", Actor.SYSTEM_OPERATOR),
-    Move("explain", "questioned", Actor.SYSTEM_OPERATOR, "note"),
-    Move("approve", "submitted", Actor.REGULATOR, "note?"),
-    Move("question", "submitted", Actor.REGULATOR, "note"),
-    Move("return", "submitted questioned", Actor.REGULATOR, "note"),
-]
-_ANSWERS = [Move(name, "raised", Actor.SYSTEM_OPERATOR, "reason") for name in ("accept", "reject")]
-_RESPONSES = {"circulated": ["confirmation", "objection"], "submitted": ["proposal"]}
-_UNDER_WAY = ("drafted", "circulated", "reviewed", "submitted", "questioned")
-_OTHER_ANSWER = {
-    "accepted": ("reject", _("Reject instead")),
-    "rejected": ("accept", _("Accept instead")),
+_ASKS = {"explain": "note", "approve": "note?", "question": "note", "return": "note"}
+_EFFECTS = {
+    "circulate": _("Every participant sees this draft, and has three working days to object."),
+    "submit": _("It goes to the regulator, and takes the place of any other draft under way."),
+    "approve": _("Its quotas come into force, in place of those of any draft approved before."),
 }
+_OTHER_ANSWER = {"reject": _("Reject instead"), "accept": _("Accept instead")}
 
 
-def _response_actions(visit: Visit, response: Record) -> Iterator[Form]:
+def _response_actions(response: Record) -> Iterator[Form]:
     path = f"{PLANNING}/objections/{response['id']}"
-    yield from moves(visit, path, response, _ANSWERS)
-    if visit.party and response["state"] in ("noted", "raised"):
-        yield withdrawal(f"{PLANNING}/responses/{response['id']}/withdrawal")
-    if is_system_operator(visit) and response["state"] in _OTHER_ANSWER:
-        answer, label = _OTHER_ANSWER[response["state"]]
-        yield Form(label, f"{path}/correction", "reason", fixed={"answer": answer})
+    for move in response["moves"]:
+        if move == "withdraw":
+            hint = _("It stops counting. You may send another while there is time.")
+            yield withdrawal(f"{PLANNING}/responses/{response['id']}/withdrawal", hint=hint)
+        elif (answer := move.removesuffix(" instead")) != move:
+            fixed = {"answer": answer}
+            yield Form(_OTHER_ANSWER[answer], f"{path}/correction", "reason", fixed=fixed)
+        else:
+            yield Form(MOVES[move], f"{path}/{move}", "reason")
+
+
+async def _drafting(visit: Visit, path: str) -> Form:
+    lines = [each["point"] for each in await visit.api.items(f"{PLANNING}/interconnectors")]
+    prices = [
+        field("price?").but(
+            key=f"import.{point}",
+            label=_("Import price at {point}", point=point),
+            hint=_("Without a price, nothing is imported there."),
+        )
+        for point in lines
+    ]
+
+    def shape(values: Record) -> Record:
+        exchanges = [{"point": p, "import_price": values.get(f"import.{p}")} for p in lines]
+        return {"reserve_kw": values["reserve_kw"], "exchanges": exchanges}
+
+    return Form(_("Draft the balance"), f"{path}/drafts", ["reserve_kw", *prices], shape=shape)
 
 
 @page("/annual", _("Annual balance"), has_auction)
@@ -55,40 +67,50 @@ async def annual(visit: Visit) -> Blocks:
         "draft requested_at reserve_kw state",
         link=lambda each: f"/annual/{year}/{each['draft']}",
     )
-    if is_system_operator(visit):
-        yield Form(_("Draft the balance"), f"{path}/drafts", "reserve_kw")
+    found = await visit.api.get(path)
+    if "draft" in found["moves"]:
+        yield await _drafting(visit, path)
     yield Table(
         "responses",
         _("Responses"),
         await visit.api.items(f"{path}/responses"),
         "participant draft kind text state answer",
-        actions=lambda each: _response_actions(visit, each),
+        actions=_response_actions,
     )
-    if visit.party:
-        own = await visit.api.find(f"{path}/forecasts/{visit.party}")
-        received = [own] if own else []
-    else:
-        received = await visit.api.items(f"{path}/forecasts")
 
-    def remedies(forecast: Record) -> Iterator[Form]:
-        if forecast["version"] and (visit.party or is_system_operator(visit)):
-            yield withdrawal(f"{path}/forecasts/{forecast['participant']}/withdrawal")
+    def actions(forecast: Record) -> Iterator[Form | Link]:
+        party = forecast["participant"]
+        if "withdraw" in forecast["moves"]:
+            hint = _("Later drafts leave it out. Those that used it stay as they are.")
+            yield withdrawal(f"{path}/forecasts/{party}/withdrawal", hint=hint)
+        yield Link(_("Open"), address(f"/annual-forecasts/{year}/{party}"))
 
-    shown = "participant received_at is_late"
-    yield Table("forecasts", _("Forecasts"), received, shown, actions=remedies)
+    came = [each for each in found["forecasts"] if each["version"]]
+    yield Table(
+        "forecasts", _("Forecasts"), came, "participant received_at is_late", actions=actions
+    )
+    if awaited := [each for each in found["forecasts"] if not each["version"]]:
+        yield Table(
+            "awaited",
+            _("Forecasts that have not come"),
+            awaited,
+            "participant due_at",
+            actions=actions,
+        )
 
 
 @page("/annual/{year}/{draft}", _("Draft of the annual balance"))
 async def draft(visit: Visit) -> Blocks:
     path = f"{PLANNING}/years/{visit.named('year')}/drafts/{visit.named('draft')}"
     found = await visit.api.get(path)
-    offered = [*moves(visit, path, found, _MOVES)]
-    if is_system_operator(visit) and found["state"] in _UNDER_WAY:
-        offered.append(withdrawal(f"{path}/withdrawal"))
-    yield Actions(offered)
+    if not visit.party:
+        yield Actions([_move(path, each) for each in found["moves"]])
     yield Figures(found, "year draft state reserve_kw")
-    if visit.party and found["state"] in _RESPONSES:
-        kind = field("kind").but(options=terms(_RESPONSES[found["state"]]))
+    if found["missing"]:
+        text = _("It was drafted without a forecast of: {parties}", parties=found["missing"])
+        yield Notice(text, "warning")
+    if visit.party and found["moves"]:
+        kind = field("kind").but(options=terms(found["moves"]))
         yield Form(
             _("Send"), f"{path}/responses/{visit.party}", [kind, "text?"], title=_("Responses")
         )
@@ -99,4 +121,18 @@ async def draft(visit: Visit) -> Blocks:
     if shortfalls := outcome.get("shortfalls"):
         yield Table("shortfalls", _("Shortfalls"), shortfalls, "month limit=kind quantity plants")
     yield Table("quotas", _("Quotas"), found["quotas"], "participant month quantity")
+    planned = [
+        {"name": each["name"], "kind": each["kind"], "month": month, "quantity": quantity}
+        for each in await visit.api.items(f"{path}/series")
+        for month, quantity in each["months"].items()
+    ]
+    yield Table("planned", _("Planned energy"), planned, "name kind month quantity")
     yield history(found["history"])
+
+
+def _move(path: str, name: str) -> Form:
+    if name == "withdraw":
+        hint = _("It cannot be taken up again. You may then ask for another draft.")
+        return withdrawal(f"{path}/withdrawal", hint=hint)
+    hint = _EFFECTS.get(name)
+    return Form(MOVES[name], f"{path}/{name}", _ASKS.get(name, ""), hint=hint, grave=bool(hint))

@@ -1,27 +1,29 @@
-"""The state of the power system: emergencies, outages, and the forecasts that are published."""
+"""The state of the power system: outages, capacities, and the forecasts that are published."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from dataclasses import replace
 from functools import partial
 
 from shuka_contracts.values import GRIDS, Role
+from shuka_kit.faults import Refusal
 from shuka_portal.api import PLANNING, Record
 from shuka_portal.language import _
 from shuka_portal.pages.common import (
     for_roles,
     has_auction,
-    is_operator,
     is_system_operator,
-    move_form,
     newest_first,
     one_of,
     participants,
     plants,
 )
+from shuka_portal.pages.emergencies import account as account
+from shuka_portal.pages.emergencies import emergencies as emergencies
+from shuka_portal.pages.emergencies import shown_span
 from shuka_portal.pages.remedies import correction, withdrawal
-from shuka_portal.pages.waiting import emergency_notices
+from shuka_portal.pages.zeros import count_with_blanks
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Facts, Link, Notice
+from shuka_portal.ui.blocks import Actions, Blocks, Notice
 from shuka_portal.ui.fields import Field
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field, fields
@@ -30,74 +32,10 @@ from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import terms
 from shuka_portal.visit import Visit
 
-_EMERGENCIES, _OUTAGES = f"{PLANNING}/emergencies", f"{PLANNING}/outages"
+_OUTAGES = f"{PLANNING}/outages"
 _MEASURES, _OUTLOOKS = f"{PLANNING}/congestion-measures", f"{PLANNING}/load-outlooks"
 _HORIZONS = ("week", "month", "year")
-
-
-def _with_states(visit: Visit, spans: list[Record]) -> list[Record]:
-    """Emergencies or outages, the latest first."""
-
-    def shown(span: Record) -> Record:
-        if span["withdrawn"]:
-            return span | {"state": "withdrawn", "ends_at": None}
-        if visit.now < datetime.fromisoformat(span["starts_at"]):
-            return span | {"state": "announced"}
-        is_over = span["ends_at"] and datetime.fromisoformat(span["ends_at"]) <= visit.now
-        return span | {"state": "ended" if is_over else "in_force"}
-
-    return newest_first([*map(shown, spans)], "starts_at")
-
-
-def _emergency_actions(visit: Visit, emergency: Record) -> Iterator[Form | Link]:
-    path = f"{_EMERGENCIES}/{emergency['id']}"
-    if emergency["state"] == "ended":
-        yield Link(_("Account of the emergency"), f"/emergencies/{emergency['id']}")
-    if not is_system_operator(visit):
-        return
-    if emergency["state"] == "in_force" and not emergency["ends_at"]:
-        yield move_form(path, "end", "ends_at?")
-    yield correction(
-        visit,
-        path,
-        emergency,
-        [*fields("starts_at ends_at? reason"), field("note").but(label=_("Why it is corrected"))],
-        method="PUT",
-        fixed={"version": emergency["version"]},
-        hint=_("Trades come back in the hours that leave it. Without an end it goes on."),
-    )
-    if not emergency["withdrawn"]:
-        yield withdrawal(f"{path}/withdrawal", hint=_("The trades that it voided come back."))
-
-
-@page("/emergencies", _("Emergencies"), has_auction)
-async def emergencies(visit: Visit) -> Blocks:
-    for notice in await emergency_notices(visit):
-        yield notice
-    found = await visit.api.items(f"{PLANNING}/published/emergencies", with_withdrawn=True)
-    yield Table(
-        "emergencies",
-        _("Emergencies"),
-        _with_states(visit, found),
-        "starts_at ends_at reason state",
-        actions=partial(_emergency_actions, visit),
-    )
-    if is_system_operator(visit):
-        hint = _("Trading stops, and trades are void in every period that it touches.")
-        asks = "reason starts_at? ends_at?"
-        yield Actions([Form(_("Declare an emergency"), _EMERGENCIES, asks, hint=hint, grave=True)])
-
-
-@page("/emergencies/{id}", _("Account of the emergency"))
-async def account(visit: Visit) -> Blocks:
-    path = f"{_EMERGENCIES}/{visit.named('id')}/account"
-    if is_operator(visit):
-        yield Actions([Form(_("Issue the account"), path)])
-    found = await visit.api.get(path)
-    if found["is_outdated"]:
-        yield Notice(_("The emergency was corrected or withdrawn after this account."), "warning")
-    yield Facts(None, found["emergency"] | found, "starts_at ends_at reason version issued_at")
-    yield Table("account", _("Energy"), found["lines"], "participant delivered taken amount")
+_UNPUBLISHED = _("It leaves the public pages, and everyone is told.")
 
 
 def _has_assets(visit: Visit) -> bool:
@@ -106,22 +44,31 @@ def _has_assets(visit: Visit) -> bool:
 
 def _outage_actions(visit: Visit, asks: list[Field], outage: Record) -> Iterator[Form]:
     path = f"{_OUTAGES}/{outage['id']}"
-    if not outage["withdrawn"]:
-        yield Form(_("Set the end"), f"{path}/end", "ends_at?")
-    hint = _(
-        "An hour after its start and its first report, only the system operator can change it."
-    )
-    yield correction(
-        visit,
-        path,
-        outage,
-        [*asks, field("reason")],
-        method="PUT",
-        fixed={"version": outage["version"]},
-        hint=hint if visit.party else None,
-    )
-    if not outage["withdrawn"]:
-        yield withdrawal(f"{path}/withdrawal")
+    moves = outage["moves"]
+    if "end now" in moves:
+        hint = _("Its capacity counts as available again from this minute.")
+        yield Form(
+            _("It has just ended"), f"{path}/end", fixed={"ends_at": None}, hint=hint, grave=True
+        )
+    if "end" in moves:
+        ending = correction(visit, f"{path}/end", outage, "ends_at", edits=True)
+        yield replace(ending, label=_("Set the end"))
+    if "correct" in moves:
+        hint = _(
+            "An hour after its start and its first report, only the system operator can change it."
+        )
+        yield correction(
+            visit,
+            path,
+            outage,
+            [*asks, field("reason")],
+            method="PUT",
+            fixed={"version": outage["version"]},
+            hint=hint if visit.party else None,
+        )
+    if "withdraw" in moves:
+        hint = _("It counts as never having happened, also for days that are recorded.")
+        yield withdrawal(f"{path}/withdrawal", hint=hint)
 
 
 @page("/outages", _("Outage reports"), _has_assets)
@@ -134,7 +81,7 @@ async def outages(visit: Visit) -> Blocks:
     yield Table(
         "outages",
         _("Outages"),
-        _with_states(visit, found),
+        newest_first([*map(shown_span, found)], "starts_at"),
         "asset participant cause unavailable_kw starts_at ends_at state",
         actions=partial(_outage_actions, visit, asks),
     )
@@ -155,7 +102,9 @@ async def outages(visit: Visit) -> Blocks:
                 await visit.api.items(f"{PLANNING}/published/congestion-measures"), "starts_at"
             ),
             shown,
-            actions=lambda each: [withdrawal(f"{_MEASURES}/{each['id']}/withdrawal")],
+            actions=lambda each: [
+                withdrawal(f"{_MEASURES}/{each['id']}/withdrawal", hint=_UNPUBLISHED)
+            ],
         )
         yield Form(_("Publish"), _MEASURES, shown, title=_("Publish a congestion measure"))
 
@@ -169,9 +118,10 @@ async def capacities(visit: Visit) -> Blocks:
     path = f"{PLANNING}/plants/{visit.choice('participant', long_term)}/contract-capacities"
 
     def remedies(entry: Record) -> Iterator[Form]:
+        hint = _("The capacity before it runs on, and recorded days are recorded again.")
         asks, day = "capacity_kw valid_from reason", entry["valid_from"]
         yield correction(visit, f"{path}/corrections", entry, asks, fixed={"replaces": day})
-        yield withdrawal(f"{path}/withdrawals", fixed={"valid_from": day})
+        yield withdrawal(f"{path}/withdrawals", fixed={"valid_from": day}, hint=hint)
 
     last_of_day = {each["valid_from"]: each for each in await visit.api.items(path)}
     rows = newest_first([e for e in last_of_day.values() if not e["withdrawn"]], "valid_from")
@@ -179,6 +129,12 @@ async def capacities(visit: Visit) -> Blocks:
         "capacities", _("Contract capacities"), rows, "valid_from capacity_kw", actions=remedies
     )
     yield Form(_("Save"), path, "capacity_kw valid_from", hint=_("A capacity of zero ends it."))
+
+
+def _day_forecast(values: Record) -> Record:
+    if not any(values["cells"]["quantity"]):
+        raise Refusal.because("forecast_empty", "The forecast is empty")
+    return {"quantities": with_zeros(values["cells"], "quantity")}
 
 
 @page("/forecasts", _("Forecasts"), has_auction)
@@ -189,22 +145,29 @@ async def forecasts(visit: Visit) -> Blocks:
     yield Table("due", _("To be published"), due, "forecast day due_at")
     path = f"{PLANNING}/days/{day}/forecasts/{subject}"
     if issued := await visit.api.find(path):
-        yield Actions([withdrawal(f"{path}/withdrawal")])
-    published = issued or await visit.api.find(
-        f"{PLANNING}/published/days/{day}/forecasts/{subject}"
-    )
-    yield Sheet(
-        _("Publish"),
-        path,
-        method="PUT",
-        title=_("Forecast for {day}", day=day),
-        hint=_("A forecast sent early is held until its hour."),
-        starts=visit.starts(day),
-        columns=fields("quantity"),
-        cells={"quantity": published["quantities"]} if published else {},
-        shape=lambda values: {"quantities": with_zeros(values["cells"], "quantity")},
-        half=True,
-    )
+        hint = _("It is then owed again, and the annual balance stands in for it.")
+        yield Actions([withdrawal(f"{path}/withdrawal", hint=hint)])
+    shown = issued or await visit.api.find(f"{PLANNING}/published/days/{day}/forecasts/{subject}")
+    if shown and not issued:
+        yield Notice(_("You have sent no forecast. These figures are the annual balance's."))
+    title = _("Forecast for {day}", day=day)
+    if "forecast" in (await visit.api.get(f"{PLANNING}/days/{day}/moves"))["moves"]:
+        yield Sheet(
+            _("Publish"),
+            path,
+            method="PUT",
+            title=title,
+            hint=_("A forecast sent early is held until its hour."),
+            starts=visit.starts(day),
+            columns=fields("quantity"),
+            cells={"quantity": shown["quantities"]} if shown else {},
+            shape=_day_forecast,
+            count=count_with_blanks,
+            half=True,
+        )
+    else:
+        rows = visit.by_period(day, quantity=shown["quantities"]) if shown else []
+        yield Table("forecast", title, rows, "period start quantity", totals="quantity", half=True)
     yield Form(
         _("Publish"),
         _OUTLOOKS + "/{horizon}/{first_day}",
@@ -219,5 +182,7 @@ async def forecasts(visit: Visit) -> Blocks:
         _("Longer forecasts"),
         newest_first([each for found in lists for each in found], "first_day"),
         "horizon first_day quantity issued_at",
-        actions=lambda e: [withdrawal(f"{_OUTLOOKS}/{e['horizon']}/{e['first_day']}/withdrawal")],
+        actions=lambda e: [
+            withdrawal(f"{_OUTLOOKS}/{e['horizon']}/{e['first_day']}/withdrawal", hint=_UNPUBLISHED)
+        ],
     )

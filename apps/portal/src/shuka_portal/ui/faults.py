@@ -26,5 +26,4 @@ HEADLINES = {
     "bids_cross": _("Your bids to buy and to sell cross."),
     "range_reversed": _("The last day is before the first."),
     "range_too_long": _("Ask for fewer days."),
-    "backdating": _("Nothing is stored yet. Tick the box to change these traded days:"),
 }

@@ -61,6 +61,8 @@ class Field:
     options: Options | None = None
     required: bool = True
     hint: Phrase | str | None = None
+    heading: Phrase | None = None
+    """Of the part of a long form that this input begins."""
 
     def but(self, **changes: Any) -> "Field":
         return replace(self, **changes)

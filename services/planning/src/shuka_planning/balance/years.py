@@ -1,4 +1,4 @@
-"""Where a year's balance stands for a caller: the forecasts that are its business, and its moves."""
+"""Where a year's balance stands for a caller: its forecasts and its moves."""
 
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook

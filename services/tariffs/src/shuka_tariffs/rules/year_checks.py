@@ -60,7 +60,8 @@ def _purchase_faults(year: TariffYear) -> Iterator[Fault]:
     for index, seller in enumerate(year.purchase.sellers):
         if (seller.capacity is None) != (seller.capacity_price is None):
             message = f"{seller.name} needs both capacity and capacity_price, or neither"
-            yield Fault("capacity_unpriced", message, cited("6"), f"purchase.sellers.{index}")
+            place, figures = f"purchase.sellers.{index}", {"name": seller.name}
+            yield Fault("capacity_unpriced", message, cited("6"), place, figures=figures)
     cost = purchase_cost(year.purchase)
     if not 0 <= cost < _LARGEST_COST:
         message = f"The purchase cost comes to {_shown(cost)}; it must be from 0 to 10^18"
