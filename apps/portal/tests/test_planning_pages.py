@@ -151,6 +151,7 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
 
     await system.open("/annual")
     await system.do("Draft the balance", reserve_kw="0")
+    await market.sandbox.drain()
     page = await system.follow("/annual/2028/1")
     assert "Circulate" in buttons(page) and "Submit" not in buttons(page)
     await walk.page("system_operator", "/annual/2028/1")
