@@ -154,7 +154,6 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
     await market.sandbox.drain()
     page = await system.follow("/annual/2028/1")
     assert "Circulate" in buttons(page) and "Submit" not in buttons(page)
-    await walk.page("system_operator", "/annual/2028/1")
     await system.do("Circulate")
     await north.open("/annual/2028/1")
     await north.do("Send", kind="objection", text="Too little")
