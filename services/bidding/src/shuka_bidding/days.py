@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import func, select
 
 from shuka_bidding import long_term
-from shuka_bidding.bids import review
+from shuka_bidding.bids import book_record, review
 from shuka_bidding.bids.versions import BidId, State, standing
 from shuka_bidding.borders import lifecycle as borders
 from shuka_bidding.contracts.lifecycle import OPEN_STATES
@@ -45,6 +45,10 @@ class TradingDay(Model):
     """While there are any, the gate's closing and all that follows it wait."""
     suspended: bool
     """Whether an emergency stops trading at this moment (§16)."""
+    auction_suspended: bool = False
+    """Whether one did when the book closed, so that the day had no auction."""
+    in_review: bool = False
+    """Whether the operator may confirm bids, or ask for their correction (§148)."""
 
 
 @router.get("/days/{day}")
@@ -59,6 +63,8 @@ async def read_day(day: Day, _: SignedIn, work: Reading) -> TradingDay:
         gates=gates,
         pending_verdicts=await _pending_verdicts(work, day),
         suspended=bool(await suspension_faults(work)),
+        auction_suspended=await book_record.auction_suspended(work, day),
+        in_review=review.in_review(work, day, gates),
     )
 
 
@@ -101,8 +107,9 @@ async def close_book(work: Work, day: date) -> None:
     cap = terms.tariffs.cap(day) or Decimal(0)  # No bid is taken without one.
     book = [_in_book(row, cap) for row in rows if row.periods and BidId.of(row) not in dropped]
     capped = (within_cap(bid, cap) for bid in book)
-    book = await leftovers.with_unsold_quotas(work, terms, day, [b for b in capped if b.periods])
-    if await suspension_faults(work):
+    own = [bid for bid in capped if bid.periods]
+    book = await leftovers.with_unsold_quotas(work, terms, day, own)
+    if suspended := bool(await suspension_faults(work)):
         book = []  # §16: no auction is held. Clearing an empty book frees the bids' holds.
     times = timetable(terms.rulebook, day, (await read_gates(work, day)).delay)
 
@@ -119,7 +126,8 @@ async def close_book(work: Work, day: date) -> None:
 
     for event in parts_that_fit(book, _BIDS_PER_EVENT, make):
         work.emit(event)
-    await work.upsert(days, {"day": day, "book_closed_at": work.now})
+    outcome = {"auction_suspended": suspended, "quota_offers_wh": book_record.added_wh(own, book)}
+    await work.upsert(days, {"day": day, "book_closed_at": work.now, **outcome})
 
 
 @job("trading.close", date.fromisoformat)

@@ -43,8 +43,9 @@ async def closed_days(work: Work, among: Sequence[date]) -> set[date]:
     return due | {row.day for row in await work.rows(done)}
 
 
-async def suspension_faults(work: Work) -> list[Fault]:
+async def suspension_faults(work: Work, at: datetime | None = None) -> list[Fault]:
     """While an emergency lasts, no trade is offered or made, whatever day it is for."""
+    at = at or work.now
     return [
         Fault(
             "trading_suspended",
@@ -53,5 +54,5 @@ async def suspension_faults(work: Work) -> list[Fault]:
             figures={"reason": each.reason},
         )
         for each in await read_emergencies(work)
-        if each.starts_at <= work.now and (each.ends_at is None or work.now < each.ends_at)
+        if each.starts_at <= at and (each.ends_at is None or at < each.ends_at)
     ]

@@ -26,6 +26,9 @@ days = Table(
     Column("gate_closed_at", Instant),
     Column("book_closed_at", Instant),
     Column("trading_closed_at", Instant),
+    # What the book's closing did. Both are null until then.
+    Column("auction_suspended", Boolean),
+    Column("quota_offers_wh", JSONB),
 )
 
 bids = Table(

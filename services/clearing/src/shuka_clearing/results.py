@@ -67,7 +67,8 @@ async def read_awards(day: Day, participant: Id, _: OwnerOrOverseer, work: Readi
     """A participant's awards as soon as the day has cleared, with each step's outcome."""
     periods = await _periods(work, day)
     if not periods:
-        raise NotFound.because("not_cleared", f"The auction of {day} has not cleared", "§149")
+        message = f"The auction of {day} has not cleared"
+        raise NotFound.because("not_cleared", message, "§149", day=day)
     bids = await work.rows(
         select(cleared_bids)
         .where(cleared_bids.c.day == day, cleared_bids.c.participant == participant)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Literal
 
 from pydantic import Field
 from sqlalchemy import func, select
 
-from shuka_contracts.access import require
+from shuka_contracts.access import require, sees_sealed_prices
 from shuka_contracts.corrections import announce_correction
 from shuka_contracts.notes import Reason
 from shuka_contracts.reference import read_terms
@@ -21,7 +22,7 @@ from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, refuse
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
-from shuka_kit.messages import EVERYONE
+from shuka_kit.messages import EVERYONE, Model
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
@@ -40,6 +41,19 @@ class BalancingPrices(Input):
 class PricesToSet(BalancingPrices):
     reason: Text | None = None
     """For the participants' notices, if published prices are changed."""
+
+
+class PriceEntry(Model):
+    state: Literal["not_sent", "sent", "published"]
+    due_at: datetime
+    period_count: int
+    """How many periods have a price."""
+    prices: list[BalancingPrice] | None
+    """Null while they are sealed to the caller."""
+    obstacles: list[Fault]
+    """Why the caller's prices would be refused now, whatever they are."""
+    moves: list[str]
+    """What the caller may do now: `set`, `withdraw`."""
 
 
 @router.put("/days/{day}/balancing-prices", openapi_extra=paragraph("§160"))
@@ -96,6 +110,25 @@ async def read_prices(day: Day, work: Reading) -> BalancingPrices:
     return BalancingPrices(prices=prices)
 
 
+@router.get("/days/{day}/balancing-prices/entry")
+async def read_price_entry(day: Day, caller: SignedIn, work: Reading) -> PriceEntry:
+    """For those who set a day's prices: what is in. Only the plant sees them before publication."""
+    terms = await read_terms(work)
+    require(caller, _plants(terms, day), [Actor.MARKET_OPERATOR])
+    prices, due_at = _listed(await _prices_of(work, day)), publication(terms.rulebook, day)
+    is_public, late = work.now >= due_at, [*_late_faults(work, caller, day)]
+    obstacles = late or [*_price_faults(terms, day, [])]
+    moves = ["set"] * (not obstacles) + ["withdraw"] * bool(prices and not late)
+    return PriceEntry(
+        state="not_sent" if not prices else "published" if is_public else "sent",
+        due_at=due_at,
+        period_count=len(prices),
+        prices=prices if is_public or not prices or sees_sealed_prices(caller) else None,
+        obstacles=obstacles,
+        moves=moves if work.may_write(caller) else [],
+    )
+
+
 async def _last_version(work: Work, day: date) -> int:
     await work.lock(f"balancing-prices/{day}")
     last = select(func.max(balancing_prices.c.version)).where(balancing_prices.c.day == day)
@@ -116,8 +149,9 @@ def _plants(terms: Terms, day: date) -> list[str]:
 
 
 def _late_faults(work: Work, caller: Caller, day: date) -> Iterator[Fault]:
-    if caller.party and work.now > publication(work.use(Rulebook), day):
-        yield Fault("prices_late", f"The prices of {day} are past due", "§160")
+    if caller.party and work.now > (due_at := publication(work.use(Rulebook), day)):
+        message = f"The prices of {day} are past due"
+        yield Fault("prices_late", message, "§160", figures={"day": day, "at": due_at})
 
 
 def _announce(

@@ -1,48 +1,66 @@
-"""Day-ahead bids: the grid, the cover that it needs, the verdict, and the awards."""
+"""Day-ahead bids: the grid, the cover that it needs, and the verdict."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import product
-from operator import itemgetter
+
+import httpx
 
 from shuka_contracts.events.bidding import bid_reference
 from shuka_contracts.units import WH_PER_KWH, ZERO
-from shuka_contracts.values import Segment, Side
-from shuka_kit.faults import Fault, refuse
-from shuka_portal.api import BIDDING, CLEARING, FINANCE, Record
+from shuka_contracts.values import Power, Segment, Side
+from shuka_formats.writing import CSV_TYPE, csv_bytes
+from shuka_kit.faults import Fault, Refusal, refuse
+from shuka_portal.api import BIDDING, FINANCE, Record
 from shuka_portal.language import Phrase, _
+from shuka_portal.pages.awards import awards
+from shuka_portal.pages.bid_review import review
+from shuka_portal.pages.bid_states import (
+    NO_AUCTION,
+    blocking_notices,
+    cancellation,
+    notices,
+    rejection,
+    summarised,
+    takes_part,
+    verdict,
+)
 from shuka_portal.pages.common import (
-    asked_or_newest,
-    has_auction,
-    is_operator,
+    has_guarantees,
     plants,
     sides,
     total,
     upload,
-    whose,
 )
+from shuka_portal.pages.trade_files import Verdicts
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice, Tone
-from shuka_portal.ui.charts import series_chart
-from shuka_portal.ui.forms import Form
+from shuka_portal.ui.blocks import Actions, Blocks, Figures, File, Link, Notice
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.sheets import Cells, Sheet, Tally
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import term, terms
-from shuka_portal.visit import Visit
+from shuka_portal.visit import Visit, address
 
+__all__ = [
+    "awards",
+    "bids",
+    "cancellation",
+    "rejection",
+    "review",
+    "summarised",
+    "takes_part",
+    "verdict",
+]
 
-def takes_part(visit: Visit) -> bool:
-    return has_auction(visit) and (not visit.party or bool(sides(visit, Segment.DAY_AHEAD)))
-
-
-def summarised(version: Record) -> Record:
-    state = "cancelled" if version["cancels"] and version["state"] == "accepted" else None
-    quantity = total(each["quantity"] for each in version["quantities"])
-    remarks = [*version["faults"], *version.get("warnings", ())]
-    return {**version, "state": state or version["state"], "quantity": quantity, "faults": remarks}
+_COLUMNS = ("day", "participant", "side", "period", "price", "quantity")
+_UPLOADED = Verdicts(
+    "day side version quantity",
+    lambda bid: address("/bids", day=bid["day"], side=bid["side"]),
+    summarised,
+)
 
 
 @page("/bids", _("Day-ahead bids"), takes_part)
@@ -54,59 +72,73 @@ async def bids(visit: Visit) -> Blocks:
     path = f"{BIDDING}/days/{day}/bids/{visit.party}/{side}"
     trading, bid = await visit.api.get(f"{BIDDING}/days/{day}"), await visit.api.get(path)
     versions = await visit.api.items(f"{path}/versions")
-    times = {name: datetime.fromisoformat(at) for name, at in trading["timetable"].items()}
-    asked = [step for step in bid["review"] if step["state"] == "correction_requested"]
-    closes = times["book_closes" if asked else "gate_closes"]
-    if asked:
-        yield Notice(_("The operator asks for a correction: {note}", **asked[-1]), "warning")
+    latest, may_send = versions[-1] if versions else None, "submit" in bid["moves"]
+    if visit.request.query_params.get("template"):
+        yield _template(visit, day, side, latest)
+    if trading["auction_suspended"]:
+        yield Notice(NO_AUCTION, "warning")
+    for notice in notices(bid, latest, is_book_closed=bool(trading["gates"]["book_closed_at"])):
+        yield notice
+    if obstacles := bid["obstacles"]:
+        visit.why_gone = [Fault(**each) for each in obstacles]
+        is_usual = obstacles[0]["code"] in ("gate_closed", "gate_not_open")
+        yield Notice(_("No bid is taken now."), "plain" if is_usual else "warning", obstacles)
+    elif not may_send:
+        yield Notice(_("Changes here need the power “{powers}”.", powers=term(Power.TRADE)))
+    if may_send:
+        account = await _account(visit, day)
+        for notice in blocking_notices(account, [side]) if account else ():
+            yield notice
+        count = _counter(visit, day, side, trading["cap"], account)
+        left = datetime.fromisoformat(bid["closes_at"]) - visit.now
+        title = _("{side}: bidding closes in {time}", side=term(side), time=left)
+        yield _grid(visit, day, path, latest, title, trading, count)
+    if latest and "cancel" in bid["moves"]:
+        yield cancellation(path, latest)
+    if may_send:
+        title = _("Or upload a file of bids")
+        yield upload(f"{BIDDING}/uploads/bids", title, ", ".join(_COLUMNS), _UPLOADED)
+        yield Actions([Link(_("This bid as a file to fill in"), visit.url(template="csv"))])
+    standing = bid["standing"]
+    if standing and not standing["cancels"] and not (may_send and standing == latest):
+        if standing["steps"] is None:
+            yield Notice(_("Until bidding closes, only a delegate that may trade sees the prices."))
+        title = _("The bid that stands") if bid["takes_part"] else _("The bid that took no part")
+        shown = "period start price quantity" if standing["steps"] else "period start quantity"
+        rows = visit.timed(day, standing["steps"] or standing["quantities"])
+        yield Table("bid", title, rows, shown, totals="quantity")
     if versions:
-        yield verdict(versions[-1], bid["standing"])
-    if versions and versions[-1]["steps"] is None:
-        yield Notice(_("Until bidding closes, only a delegate that may trade sees the prices."))
-        rows = visit.timed(day, versions[-1]["quantities"])
-        yield Table("bid", _("By period"), rows, "period start quantity", totals="quantity")
-    elif times["gate_opens"] <= visit.now < closes:
-        count = await _counter(visit, day, side, trading["cap"])
-        title = _("{side}: bidding closes in {time}", side=term(side), time=closes - visit.now)
-        yield _grid(visit, day, path, versions[-1] if versions else None, title, trading, count)
-        if bid["standing"] and not bid["standing"]["cancels"]:
-            yield cancellation(path, versions[-1])
-        columns = "day, participant, side, period, price, quantity"
-        yield upload(f"{BIDDING}/uploads/bids", _("Or upload a file of bids"), columns)
-    else:
-        window = _("Bids for this day are taken from {gate_opens} to {gate_closes}.", **times)
-        yield Notice(window)
-        if steps := bid["standing"] and bid["standing"]["steps"]:
-            rows = visit.timed(day, steps)
-            yield Table("bid", _("The bid that stands"), rows, "period start price quantity")
-    if versions:
-        rows = [summarised(each) for each in reversed(versions)]
+        rows = [_in_history(each, bid) for each in reversed(versions)]
         yield Table("versions", _("Versions"), rows, "version received_at state quantity faults")
+    if steps := [step for step in bid["review"] if step["move"] != "open"]:
+        yield Table("review", _("Review of bids"), steps, "at state note")
 
 
-def cancellation(path: str, seen: Record) -> Actions:
-    label = _("Cancel the bid")
-    return Actions([Form(label, path, method="DELETE", replaces=seen["version"], grave=True)])
+def _in_history(version: Record, bid: Record) -> Record:
+    """Only the version that stands reads as accepted."""
+    row = summarised(version)
+    if row["state"] == "accepted" and bid["standing"]:
+        if version["version"] < bid["standing"]["version"]:
+            row["state"] = "replaced"
+        elif bid["state"] in ("dropped", "lapsed"):
+            row["state"] = bid["state"]
+    return row
 
 
-def verdict(latest: Record, standing: Record | None) -> Notice:
-    number = latest["version"]
-    if latest["state"] == "pending":
-        return Notice(
-            _("Version {n} awaits the guarantee check.", n=number),
-            "warning",
-            latest["warnings"],
-            link=Link(_("Check"), ""),
-        )
-    if latest["state"] == "accepted":
-        text = _("The bid is cancelled.") if latest["cancels"] else None
-        tone: Tone = "warning" if latest["warnings"] else "good"
-        return Notice(text or _("Version {n} is accepted.", n=number), tone, latest["warnings"])
-    if standing and not standing["cancels"]:
-        text = _("Version {n} is rejected. Version {m} stands.", n=number, m=standing["version"])
-    else:
-        text = _("Version {n} is rejected. You have no bid.", n=number)
-    return Notice(text, "bad", latest["faults"])
+def _template(visit: Visit, day: date, side: Side, latest: Record | None) -> File:
+    periods = range(1, visit.rulebook.periods(day) + 1)
+    steps = (latest and latest["steps"]) or [
+        {"period": period, "price": None, "quantity": "0"} for period in periods
+    ]
+    # Without its zeros, 800.000 cannot be taken for thousands.
+    rows = [
+        [day, visit.party, side, s["period"], s["price"], f"{Decimal(s['quantity']).normalize():f}"]
+        for s in steps
+    ]
+    reply = httpx.Response(
+        200, content=csv_bytes(_COLUMNS, rows), headers={"content-type": CSV_TYPE}
+    )
+    return File(reply, f"bid-{day}-{side}.csv")
 
 
 def _grid(
@@ -159,27 +191,32 @@ def _steps(cells: Cells, numbers: range) -> list[Record]:
     return steps
 
 
-async def _counter(
-    visit: Visit, day: date, side: Side, cap: str | None
+async def _account(visit: Visit, day: date) -> Record | None:
+    """None if finance does not answer: a bid is received all the same, and waits for it."""
+    if has_guarantees(visit):
+        with suppress(Refusal):
+            account: Record = await visit.api.get(f"{FINANCE}/accounts/{visit.party}", day=day)
+            holds = await visit.api.items(f"{FINANCE}/accounts/{visit.party}/holds")
+            return account | {"holds": holds}
+    return None
+
+
+def _counter(
+    visit: Visit, day: date, side: Side, cap: str | None, account: Record | None
 ) -> Callable[[Cells], Tally]:
     """An estimate to show before sending. Only the finance service refuses for cover."""
-    rules, account, held = visit.rulebook.guarantees, None, ZERO
-    if rules and cap and side == Side.BUY and visit.role not in rules.exempt:
-        mine = f"{FINANCE}/accounts/{visit.party}"
-        account = await visit.api.get(mine, day=day)
-        reference = bid_reference(day, visit.party, side)
-        holds = await visit.api.items(f"{mine}/holds")
-        held = total(hold["amount"] for hold in holds if hold["reference"] == reference)
+    rules, reference = visit.rulebook.guarantees, bid_reference(day, visit.party, side)
 
     def count(cells: Cells) -> Tally:
         quantity = total(_quantities(cells))
-        if not (rules and cap and account):
+        if not (rules and cap and side == Side.BUY) or visit.role in rules.exempt:
             return Tally(Figures({"quantity": quantity}, "quantity"))
         needed = rules.cover(int(quantity * WH_PER_KWH), Decimal(cap))
         figures = {"quantity": quantity, "cover_needed": needed}
-        if account["guarantor"] != visit.party:  # It may not see its BRP's figures.
+        if not account or account["guarantor"] != visit.party:  # It may not see its BRP's figures.
             return Tally(Figures(figures, "quantity cover_needed"))
         # An amendment needs only the difference.
+        held = total(each["amount"] for each in account["holds"] if each["reference"] == reference)
         available = figures["cover_available"] = max(Decimal(account["free"]), ZERO) + held
         short = _("Short by {amount}", amount=needed - available) if needed > available else None
         return Tally(Figures(figures, "quantity cover_needed cover_available"), short)
@@ -189,86 +226,3 @@ async def _counter(
 
 def _quantities(cells: Cells) -> Iterator[str | None]:
     return (each for key, column in cells.items() if key.startswith("quantity") for each in column)
-
-
-@page("/awards", _("Awards"), takes_part)
-async def awards(visit: Visit) -> Blocks:
-    path = f"{CLEARING}/days/{{day}}/awards/{await whose(visit)}"
-    day, found = await asked_or_newest(visit, path, +1, itemgetter("awards"))
-    rows = visit.timed(day, found["awards"])
-    if not rows:
-        yield Notice(_("There was no bid in this day's auction."))
-    if void := sorted({row["period"] for row in rows} & {*found["void_periods"]}):
-        text = _(
-            "An emergency has voided these trades. Periods: {periods}.",
-            periods=", ".join(map(str, void)),
-        )
-        yield Notice(text, "warning")
-        rows = [row for row in rows if row["period"] not in void]
-    for side, title in ((Side.BUY, _("Bought")), (Side.SELL, _("Sold"))):
-        if own := [row for row in rows if row["side"] == side]:
-            won = {row["period"]: row["quantity"] for row in own}
-            profile = [won.get(n) for n in range(1, visit.rulebook.periods(day) + 1)]
-            yield series_chart(title, visit.by_period(day, quantity=profile), "quantity", "bars")
-            shown = "period start price quantity amount"
-            yield Table(f"awards-{side}", title, own, shown, totals="quantity amount")
-    if steps := [{**row, **step} for row in rows for step in row["steps"]]:
-        shown = "period start side price quantity filled outcome paragraph"
-        yield Table("steps", _("What became of each step"), steps, shown)
-
-
-def rejection(path: str, version: Record) -> Form:
-    """For the operator, when a missing verdict holds up the book."""
-    stuck = f"{path}/versions/{version['version']}/rejection"
-    return Form(_("Reject"), stuck, "reason", grave=True)
-
-
-@page("/review", _("Review of bids"), has_auction)
-async def review(visit: Visit) -> Blocks:
-    day = visit.day(+1)
-    path = f"{BIDDING}/days/{day}"
-    trading, versions = await visit.api.get(path), await visit.api.items(f"{path}/bids")
-    gates = trading["gates"]
-    in_review = is_operator(visit) and gates["gate_closed_at"] and not gates["book_closed_at"]
-    # By the clock: a pending verdict keeps the gate from being recorded as closed.
-    gate_closes = datetime.fromisoformat(trading["timetable"]["gate_closes"])
-    may_reject = is_operator(visit) and visit.now >= gate_closes
-    accepted = {(v["participant"], v["side"]): v for v in versions if v["state"] == "accepted"}
-    standing = [each for each in accepted.values() if not each["cancels"]]
-
-    def bid_path(version: Record) -> str:
-        return f"{path}/bids/{version['participant']}/{version['side']}"
-
-    def decisions(version: Record) -> Iterator[Form]:
-        bid, state = bid_path(version), version["state"]
-        if state in ("accepted", "correction_requested"):
-            yield Form(_("Confirm"), f"{bid}/confirmation", "" if state == "accepted" else "note")
-        if state in ("accepted", "confirmed"):
-            yield Form(_("Ask for a correction"), f"{bid}/correction-request", "reason")
-
-    if not gates["gate_closed_at"]:
-        yield Notice(_("Prices stay sealed until bidding closes."))
-    shown = "participant side version received_at quantity state faults"
-    if pending := [summarised(each) for each in versions if each["state"] == "pending"]:
-        yield Table(
-            "pending",
-            _("Pending verdicts"),
-            pending,
-            shown,
-            actions=lambda each: [rejection(bid_path(each), each)] if may_reject else [],
-        )
-    rows = [summarised(each) for each in standing]
-    if gates["gate_closed_at"]:
-        for row in rows:
-            reviewed = (await visit.api.get(bid_path(row)))["review"]
-            row["state"] = reviewed[-1]["state"] if reviewed else row["state"]
-    yield Table(
-        "bids",
-        _("Bids that stand"),
-        rows,
-        shown,
-        actions=lambda each: decisions(each) if in_review else [],
-    )
-    if steps := [{**bid, **step} for bid in standing for step in bid["steps"] or ()]:
-        shown = "participant side period start price quantity"
-        yield Table("steps", _("Steps"), visit.timed(day, steps), shown)

@@ -4,25 +4,20 @@ from datetime import date
 from decimal import Decimal
 
 from shuka_contracts.units import from_units
-from shuka_contracts.values import Role
 from shuka_portal.api import IMBALANCE, METERING, REGISTRY, Record
 from shuka_portal.language import _
+from shuka_portal.pages.balancing import balancing_prices as balancing_prices
 from shuka_portal.pages.common import (
     asked_or_newest,
-    for_roles,
     has_auction,
     iec_document,
-    is_operator,
     total,
     whose,
 )
 from shuka_portal.pages.runs import CHANGE, changes, chosen_run, mark, replaced
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Facts, Figures, Notice
+from shuka_portal.ui.blocks import Blocks, Facts, Figures, Notice
 from shuka_portal.ui.charts import series_chart
-from shuka_portal.ui.forms import Form
-from shuka_portal.ui.glossary import fields
-from shuka_portal.ui.sheets import Sheet, filled
 from shuka_portal.ui.tables import Table
 from shuka_portal.visit import Visit, address
 
@@ -149,34 +144,3 @@ async def _meters(visit: Visit, day: date, number: int, result: Record) -> list[
         )
         rows.append(blank | {"point": _("The members' other meters"), "net_injection": rest})
     return rows
-
-
-def _sets_prices(visit: Visit) -> bool:
-    return has_auction(visit) and for_roles(Role.BALANCING_PLANT)(visit)
-
-
-@page("/balancing-prices", _("Set balancing prices"), _sets_prices)
-async def balancing_prices(visit: Visit) -> Blocks:
-    day = visit.day(+1)
-    path = f"{IMBALANCE}/days/{day}/balancing-prices"
-    published = await visit.api.find(path)
-    given = {each["period"]: each["price"] for each in published["prices"]} if published else {}
-    due = visit.rulebook.on_eve(day, visit.rulebook.auction.publication)
-    if visit.now <= due or (published and is_operator(visit)):
-        label = _("Withdraw the day's prices")
-        yield Actions([Form(label, f"{path}/withdrawal", "reason", grave=True)])
-    yield Sheet(
-        _("Send"),
-        path,
-        "reason?" if is_operator(visit) else "",
-        method="PUT",
-        hint=_("They are due by {time}, and show here once they are published.", time=due),
-        starts=visit.starts(day),
-        columns=fields("price"),
-        cells={"price": [given.get(n) for n in range(1, visit.rulebook.periods(day) + 1)]},
-        shape=lambda values: {
-            "prices": filled(values["cells"], "price"),
-            "reason": values.get("reason"),
-        },
-        half=True,
-    )

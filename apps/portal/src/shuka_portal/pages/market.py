@@ -1,7 +1,10 @@
 """Public market data (§236-239). The services decide when a figure may be seen."""
 
+from collections.abc import Collection
+from datetime import date
 from decimal import Decimal
 
+from shuka_contracts.periods import runs
 from shuka_portal.api import CLEARING, IMBALANCE, LOSSES, PLANNING, Record
 from shuka_portal.language import _
 from shuka_portal.pages.common import asked_or_newest, has_auction, iec_document, newest, total
@@ -22,12 +25,33 @@ def has_prices(cleared: Record) -> bool:
     return any(each["price"] is not None for each in cleared["periods"])
 
 
+def voided(periods: Collection[int]) -> Notice:
+    spans = (" \N{EN DASH} ".join(map(str, sorted({*span}))) for span in runs(sorted(periods)))
+    text = _("An emergency has voided these trades. Periods: {periods}.", periods=[*spans])
+    return Notice(text, "warning")
+
+
+async def without_voided(visit: Visit, day: date, cleared: Record) -> list[Record]:
+    """A published day's periods. Those whose trades an emergency voided have no figures (§163)."""
+    series = await visit.api.get(f"{CLEARING}/published/prices", **{"from": day, "to": day})
+    void = {row["period"] for row in series["items"] if row["emergency"]}
+    blank = {"price": None, "volume": None, "is_void": True}
+    return [
+        row | (blank if row["period"] in void and row["price"] else {"is_void": False})
+        for row in visit.timed(day, cleared["periods"])
+    ]
+
+
 @page("/market/prices", _("Day-ahead prices"), has_auction)
 async def prices(visit: Visit) -> Blocks:
     day, found = await asked_or_newest(visit, PRICES, +1, has_prices)
     if file := await iec_document(visit, PRICES.format(day=day) + ".xml", f"prices-{day}"):
         yield file
-    rows = visit.timed(day, found["periods"])
+    rows = await without_voided(visit, day, found)
+    if void := [row["period"] for row in rows if row["is_void"]]:
+        yield voided(void)
+    elif not has_prices(found):
+        yield Notice(_("Nothing was traded day-ahead for this day."))
     priced = [Decimal(row["price"]) for row in rows if row["price"] is not None]
     summary = {
         "mean_price": round(total(priced) / len(priced), 2) if priced else None,
@@ -56,7 +80,10 @@ async def curves(visit: Visit) -> Blocks:
     found = await visit.api.get(f"{CLEARING}/published/days/{day}/curves")
     shown, result = found["periods"][number - 1], cleared["periods"][number - 1]
     sides = ("supply", "demand")
-    yield Figures(result, "price volume")
+    if (await without_voided(visit, day, cleared))[number - 1]["is_void"]:
+        yield voided([number])
+    else:
+        yield Figures(result, "price volume")
     if any(shown[side] is None for side in sides):
         yield Notice(_("A curve is withheld when so few bid that it would reveal their bids."))
     yield curves_chart(

@@ -1,20 +1,20 @@
 """A participant's day: the timetable, and what is due."""
 
 from collections.abc import AsyncIterator
-from datetime import date, datetime, time
+from datetime import date, datetime
+from decimal import Decimal
 from operator import itemgetter
 
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Role, Segment, Side
-from shuka_portal.api import BIDDING, FINANCE, PLANNING, REGISTRY, Record
+from shuka_portal.api import BIDDING, FINANCE, IMBALANCE, PLANNING, REGISTRY, Record
 from shuka_portal.language import Phrase, _
 from shuka_portal.pages import waiting
-from shuka_portal.pages.bids import summarised
-from shuka_portal.pages.common import has_auction, has_guarantees, newest, sides
-from shuka_portal.pages.guarantees import cover_notices
-from shuka_portal.pages.market import PRICES, has_prices
+from shuka_portal.pages.bid_states import blocking_notices, summarised
+from shuka_portal.pages.common import has_auction, has_guarantees, newest, plants, sides
+from shuka_portal.pages.market import PRICES, has_prices, without_voided
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Blocks, Figures, Link, Milestone, Timetable
+from shuka_portal.ui.blocks import Blocks, Figures, Milestone, Timetable
 from shuka_portal.ui.charts import series_chart
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
@@ -59,7 +59,7 @@ async def today(visit: Visit) -> Blocks:
         yield await timetable(visit, tomorrow)
     if has_guarantees(visit):
         account = await visit.api.get(f"{FINANCE}/accounts/{visit.party}")
-        for notice in cover_notices(account, Link(_("Guarantee"), "/guarantee")):
+        for notice in blocking_notices(account, _usual_sides(visit, account)):
             yield notice
         yield Figures(account, "limit held debts free")
     if has_auction(visit) and (due := [row async for row in _due(visit, tomorrow)]):
@@ -72,27 +72,41 @@ async def today(visit: Visit) -> Blocks:
         )
     if has_auction(visit) and (cleared := await newest(visit, PRICES, +1, has_prices)):
         day = visit.today + cleared[0] * ONE_DAY
-        rows = visit.timed(day, cleared[1]["periods"])
+        rows = await without_voided(visit, day, cleared[1])
         yield series_chart(_("Prices for {day}", day=day), rows, "price")
+
+
+def _usual_sides(visit: Visit, account: Record) -> list[Side]:
+    """A plant that only sells needs no guarantee, so having none is no news to it."""
+    own = sides(visit, Segment.DAY_AHEAD) if has_auction(visit) else []
+    only_sells = visit.role in plants(visit) and not Decimal(account["limit"])
+    return [side for side in own if side == Side.SELL or not only_sells]
 
 
 async def _due(visit: Visit, day: date) -> AsyncIterator[Record]:
     """Whatever the participant sends for a day. A deadline shows until it has passed."""
     rulebook, party = visit.rulebook, visit.party
 
-    def row(label: Phrase, href: str, by: time, sent: Record | None) -> Record:
-        due_at = rulebook.on_eve(day, by)
+    def row(label: Phrase, href: str, due_at: datetime, sent: Record | None) -> Record:
         own = {"event": label, "href": href, "due_at": due_at if visit.now < due_at else None}
         return {"state": "not_sent", "quantity": None} | (sent or {}) | own
 
     for side in sides(visit, Segment.DAY_AHEAD):
-        bid = (await visit.api.get(f"{BIDDING}/days/{day}/bids/{party}/{side}"))["standing"]
-        href = address("/bids", side=side)
-        yield row(_BIDS[side], href, rulebook.auction.gate_closes, bid and summarised(bid))
+        bid = await visit.api.get(f"{BIDDING}/days/{day}/bids/{party}/{side}")
+        own = summarised(bid["standing"])["quantity"] if bid["takes_part"] else None
+        quota = bid["quota_offered"] if bid["state"] == "quota_offered" else None
+        sent = {"state": bid["state"], "quantity": quota or own}
+        closes_at = datetime.fromisoformat(bid["closes_at"])
+        yield row(_BIDS[side], address("/bids", side=side), closes_at, sent)
     if visit.role == Role.BALANCING_PLANT:
-        # Not even the plant can read them back before they are published.
-        unknown = {"state": None}
-        yield row(_("Balancing prices"), "/balancing-prices", rulebook.auction.publication, unknown)
+        entry = await visit.api.get(f"{IMBALANCE}/days/{day}/balancing-prices/entry")
+        due_at = datetime.fromisoformat(entry["due_at"])
+        yield row(_("Balancing prices"), "/balancing-prices", due_at, {"state": entry["state"]})
     if await visit.api.find(f"{REGISTRY}/balance-groups/{party}", day=day):
         sent = await visit.api.find(f"{PLANNING}/days/{day}/nominations/{party}")
-        yield row(_("Nomination"), "/nominations/group", rulebook.trading_closes, sent)
+        yield row(
+            _("Nomination"),
+            "/nominations/group",
+            rulebook.on_eve(day, rulebook.trading_closes),
+            sent,
+        )

@@ -17,6 +17,7 @@ STATES = {
         "matched": _("Matched"),
         "open": _("Open now"),
         "paid": _("Paid"),
+        "published": _("Published"),
         "registered": _("Registered"),
         "running": _("Running"),
         "settled": _("Settled"),
@@ -40,6 +41,7 @@ STATES = {
         "draft": _("Draft"),
         "consented": _("Consented"),
         "returned": _("Returned"),
+        "amendment_rejected": _("Amendment rejected"),
         "correction_requested": _("Correction requested"),
         "objected": _("Objected"),
         "dissented": _("Signed with dissent"),
@@ -89,6 +91,7 @@ STATES = {
     "plain": {
         "missing": _("Missing"),
         "not_sent": _("Not sent"),
+        "quota_offered": _("Offered by the operator"),
         "not_started": _("Not yet in force"),
         "not_open": _("Not yet open"),
         "closed": _("Closed"),

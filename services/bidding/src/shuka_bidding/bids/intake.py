@@ -158,12 +158,17 @@ def _opposite(row: Any) -> OtherBid | None:
 async def _read(
     work: Work, terms: Terms, bid: BidId, written: Sequence[Written]
 ) -> tuple[list[Step], list[Fault]]:
-    rulebook, party, day = terms.rulebook, bid.participant, bid.day
+    rulebook, day = terms.rulebook, bid.day
     periods, cap = rulebook.periods(day), terms.tariffs.cap(day)
     steps, shape_faults = read_steps(written, bid.side, periods, cap, rulebook.auction)
-    carrying = await carrying_days(work, terms, party, [day])
-    faults = rights_faults(terms, party, Segment.DAY_AHEAD, bid.side, day, carrying)
-    return steps, [*faults, *cap_faults(terms, day), *shape_faults]
+    return steps, [*await barring(work, terms, bid), *shape_faults]
+
+
+async def barring(work: Work, terms: Terms, bid: BidId) -> list[Fault]:
+    """What the register and the tariffs hold against a bid, whatever its steps."""
+    carrying = await carrying_days(work, terms, bid.participant, [bid.day])
+    faults = rights_faults(terms, bid.participant, Segment.DAY_AHEAD, bid.side, bid.day, carrying)
+    return [*faults, *cap_faults(terms, bid.day)]
 
 
 def _cover_warnings(terms: Terms, bid: BidId, more_wh: int, free: Decimal | None) -> list[Fault]:

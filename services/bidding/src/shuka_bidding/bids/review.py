@@ -1,7 +1,9 @@
 """The operator's correction round, between the gate and the auction (§148)."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
+
+from sqlalchemy import select
 
 from shuka_bidding.bids.versions import BidId, standing
 from shuka_bidding.gates import Gates, auction_gate, read_gates
@@ -12,10 +14,11 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, NotFound
+from shuka_kit.tables import cases
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Move, Wait, Workflow
 
-_REQUESTED = "correction_requested"
+REQUESTED = "correction_requested"
 
 
 async def _book_closes(work: Work, case: Case) -> datetime:
@@ -30,13 +33,39 @@ REVIEW = Workflow(
     "§148",
     moves=[
         Move("confirm", ["open"], "confirmed", by=[Actor.MARKET_OPERATOR]),
-        Move("confirm", [_REQUESTED], "confirmed", by=[Actor.MARKET_OPERATOR], needs_note=True),
-        Move("request_correction", ["open", "confirmed"], _REQUESTED, by=[Actor.MARKET_OPERATOR]),
-        Move("correct", [_REQUESTED, "confirmed", "corrected"], "corrected"),
-        Move("drop", [_REQUESTED], "dropped"),
+        Move("confirm", [REQUESTED], "confirmed", by=[Actor.MARKET_OPERATOR], needs_note=True),
+        Move("request_correction", ["open", "confirmed"], REQUESTED, by=[Actor.MARKET_OPERATOR]),
+        Move("correct", [REQUESTED, "confirmed", "corrected"], "corrected"),
+        Move("drop", [REQUESTED], "dropped"),
     ],
-    waits=[Wait(_REQUESTED, on="bidder", deadline=_book_closes)],
+    waits=[Wait(REQUESTED, on="bidder", deadline=_book_closes)],
 )
+
+
+def in_review(work: Work, day: date, gates: Gates) -> bool:
+    ends = timetable(work.use(Rulebook), day, gates.delay).review_ends
+    return bool(gates.gate_closed_at) and not gates.book_closed_at and work.now < ends
+
+
+def unopened(bid: BidId) -> Case:
+    """The case of a bid on which the operator has not acted."""
+    parties = {"bidder": bid.participant}
+    return Case(kind=REVIEW.kind, id=bid.reference, state="open", parties=parties, data={})
+
+
+async def case_of(work: Work, bid: BidId) -> Case:
+    return await REVIEW.find(work, bid.reference) or unopened(bid)
+
+
+async def cases_of(work: Work, day: date) -> dict[str, Case]:
+    of_day = select(cases).where(cases.c.kind == REVIEW.kind, cases.c.id.startswith(f"bid/{day}/"))
+    return {row.id: Case.model_validate(row) for row in await work.rows(of_day)}
+
+
+def open_moves(work: Work, caller: Caller, case: Case, gates: Gates) -> list[str]:
+    if not in_review(work, BidId.from_reference(case.id).day, gates):
+        return []
+    return [move.name for move in REVIEW.open_moves(work, case, caller)]
 
 
 async def decide(
@@ -46,9 +75,9 @@ async def decide(
     await work.lock(auction_gate(bid.day), shared=True)
     await work.lock(bid.reference)
     gates = await read_gates(work, bid.day)
-    ends = timetable(work.use(Rulebook), bid.day, gates.delay).review_ends
-    if not gates.gate_closed_at or gates.book_closed_at or work.now >= ends:
-        raise Conflict.because("not_in_review", f"The bids of {bid.day} are not in review", "§148")
+    if not in_review(work, bid.day, gates):
+        message = f"The bids of {bid.day} are not in review"
+        raise Conflict.because("not_in_review", message, "§148", day=bid.day)
     stands = await work.first(standing(bid.rows))
     if not stands or not stands.periods:
         raise NotFound.because("not_found", "No such bid stands")
@@ -82,7 +111,7 @@ async def awaits_correction(work: Work, bid: BidId, gates: Gates, at: datetime) 
     if not gates.gate_closed_at or gates.book_closed_at:
         return False
     case = await REVIEW.find(work, bid.reference)
-    return bool(case and case.state == _REQUESTED and case.due_at and at < case.due_at)
+    return bool(case and case.state == REQUESTED and case.due_at and at < case.due_at)
 
 
 async def record_correction(work: Work, bid: BidId) -> None:
@@ -91,7 +120,7 @@ async def record_correction(work: Work, bid: BidId) -> None:
 
 
 async def drop_uncorrected(work: Work, among: Sequence[BidId]) -> set[BidId]:
-    references = await REVIEW.in_state(work, _REQUESTED, [bid.reference for bid in among])
+    references = await REVIEW.in_state(work, REQUESTED, [bid.reference for bid in among])
     for reference in references:
         await REVIEW.move(work, reference, "drop", None, "No final version was accepted")
     return set(map(BidId.from_reference, references))

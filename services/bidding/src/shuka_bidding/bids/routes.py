@@ -4,8 +4,9 @@ from fastapi import Depends, Path, Query, Response
 from pydantic import ConfigDict, Field
 from sqlalchemy import select
 
-from shuka_bidding.bids import intake, review, verdicts
-from shuka_bidding.bids.versions import BidId, BidVersion, State, shown, standing
+from shuka_bidding.bids import intake, review, status, verdicts
+from shuka_bidding.bids.status import Bid, ListedVersion
+from shuka_bidding.bids.versions import BidId, BidVersion, State, shown
 from shuka_bidding.rules.timetable import timetable
 from shuka_bidding.tables import bids
 from shuka_contracts.access import (
@@ -24,9 +25,8 @@ from shuka_kit.http.batched import Batched
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.http.waiting import Prefer, waiting_route
-from shuka_kit.messages import Model
 from shuka_kit.work import Work
-from shuka_kit.workflow import Case, Step
+from shuka_kit.workflow import Case
 
 router = new_router("Day-ahead bids", waiting_route(verdicts.verdicts_of))
 
@@ -57,12 +57,6 @@ class StepInput(Input):
 class BidInput(Input):
     steps: list[StepInput] = Field(max_length=2000)
     """Within a period, sell prices rise and buy prices fall. A period left out is zero."""
-
-
-class Bid(Model):
-    standing: BidVersion | None
-    """The highest accepted version."""
-    review: list[Step]
 
 
 async def _bid_id(day: Day, participant: Id, side: Side) -> BidId:
@@ -99,12 +93,8 @@ async def cancel_bid(
 
 @router.get(_BID)
 async def read_bid(bid: ThisBid, caller: OwnerOrOverseer, work: Reading) -> Bid:
-    """The version that stands, and what the operator's review did."""
-    row = await work.first(standing(bid.rows))
-    return Bid(
-        standing=row and shown(row, sealed=_is_sealed(work, caller, bid.day)),
-        review=await review.REVIEW.history(work, bid.reference),
-    )
+    """The bid's state, the version that stands, its review, and what the caller may do now."""
+    return await status.read(work, caller, bid, sealed=_is_sealed(work, caller, bid.day))
 
 
 @router.get(_BID + "/versions")
@@ -130,12 +120,12 @@ async def read_version(
 @router.get("/days/{day}/bids")
 async def list_bids(
     day: Day, caller: Overseer, work: Reading, paging: Paged, state: State | None = None
-) -> Page[BidVersion]:
+) -> Page[ListedVersion]:
     """Every version of every bid of a day. Prices show only once the gate has closed (§147)."""
-    sealed = _is_sealed(work, caller, day)
+    listed = await status.lister(work, caller, day, sealed=_is_sealed(work, caller, day))
     versions = select(bids).where(bids.c.day == day, bids.c.state.in_([state] if state else State))
     order = [bids.c.participant, bids.c.side, bids.c.version]
-    return await paging.query(work, versions, order, lambda row: shown(row, sealed=sealed))
+    return await paging.query(work, versions, order, listed)
 
 
 @router.post(_BID + "/confirmation")
