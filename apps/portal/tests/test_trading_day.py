@@ -23,7 +23,7 @@ async def test_a_day_from_the_bids_to_an_imbalance_opened_down_to_its_meters(
 
     await hydro.open("/bids", side="sell")
     page = await hydro.do("Upload", files={"file": ("bids.csv", BIDS.encode("cp1251"))})
-    assert page.tables["versions"][1][3] == "5,000"
+    assert page.tables[None][1][3:5] == ["5,000", "Accepted"]
     await north.open("/bids")
     page = await north.press("Send the bid", {"1:price1": "30", "1:quantity1": "8OO"})
     assert page.status == 422 and "Quantity at 00:00: “8OO” cannot be read." in page.text
