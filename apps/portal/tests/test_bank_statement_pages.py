@@ -23,7 +23,7 @@ async def test_a_statement_is_previewed_confirmed_and_cleared(market, signed_in)
     assert "Things have moved on" in (await hydro.press("Confirm")).text
     await hydro.do("Confirm")
 
-    assert "Give the invoice or the payer" in (await hydro.press("Assign")).text
+    assert "Payer: Give the invoice, or else" in (await hydro.press("Assign")).text
     await hydro.do("Assign", payer="NORTH")
     page = await hydro.do("Set aside", WHY)
     assert {name: len(rows) - 1 for name, rows in page.tables.items()} == {

@@ -21,7 +21,7 @@ async def test_two_operators_adjust_and_a_payment_is_reported_and_reversed(marke
 
     await operator.open("/adjustments")
     await operator.do("Propose", payer="NORTH", payee="HYDRO", amount="57,600", reason="Agreed")
-    assert "another person or credential" in (await operator.press("Approve")).text
+    assert "Approve…" not in operator.page.text and "Withdraw…" in operator.page.text
     await second.open("/adjustments")
     await second.do("Approve")
     assert column(await north.open("/adjustments"), "adjustments", "State") == ["Approved"]
@@ -73,6 +73,7 @@ async def test_the_operator_corrects_a_guarantee_and_shares_it_among_calls(marke
     await operator.do("Call the guarantee")
     stale = await operator.open("/calls")
     await operator.open(f"/contracts/{contract['id']}")
+    await operator.follow("/calls/contract/")
     await operator.do("Call the guarantee", amount="28000", reason="Decision 7")
     page = await operator.do("Correct", WHY, amount="2800")
     assert sorted(column(page, "calls", "Share")) == ["1,400.00", "600.00"]

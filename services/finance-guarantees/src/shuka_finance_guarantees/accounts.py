@@ -1,6 +1,8 @@
 """What a participant sees of its own money, and an overseer of everyone's."""
 
 from datetime import datetime
+from typing import Any, Literal
+from uuid import UUID
 
 from sqlalchemy import BigInteger, func, literal, select
 
@@ -8,7 +10,7 @@ from shuka_contracts.access import Overseer, OwnerOrOverseer
 from shuka_contracts.calendar import days_of
 from shuka_contracts.events.finance_guarantees import Blocked
 from shuka_contracts.units import ZERO
-from shuka_contracts.values import Day, Energy, Id, Money, Month, Price
+from shuka_contracts.values import Day, Energy, Id, Money, Month, Price, Text
 from shuka_finance_guarantees import cover
 from shuka_finance_guarantees.ledger import IS_CHARGE, concerning, entries
 from shuka_finance_guarantees.rules.holds import State
@@ -36,6 +38,8 @@ class Account(Model):
     """Holds and debts have reached its own limit. That need not block it: see `blocked`."""
     blocked: Blocked
     """Which new and larger bids are refused, by its guarantor's cover (§200-201)."""
+    needs_cover: bool
+    """False for a party that the rules ask no guarantee of, and that has lodged none."""
     advance: Money
     """Paid beyond its debts."""
 
@@ -45,6 +49,11 @@ class OwnHold(Model):
     version: int
     guarantor: Id
     amount: Money
+    kind: Literal["bid", "regulated", "contract", "call"]
+    """What it is held for. The `reference` begins with this."""
+    day: Day
+    """The first day of delivery, or the day of a call."""
+    contract: UUID | None
 
 
 class Entry(Model):
@@ -94,6 +103,7 @@ async def read_account(
         free=own.free,
         exhausted=own.exhausted,
         blocked=cover.blocked(work, exposure, participant, day),
+        needs_cover=cover.needs_cover(work, exposure, participant, day),
         advance=max(totals.paid - totals.owed, ZERO) if totals else ZERO,
     )
 
@@ -106,17 +116,37 @@ async def list_holds(
     own = select(holds).where(
         holds.c.participant == participant, holds.c.state == State.HELD, holds.c.amount > 0
     )
-    return await paging.query(work, own, [holds.c.reference], OwnHold.model_validate)
+    return await paging.query(work, own, [holds.c.reference], _own_hold)
+
+
+def _own_hold(row: Any) -> OwnHold:
+    kind, _, rest = row.reference.partition("/")
+    return OwnHold(**row._mapping, kind=kind, contract=rest if kind == "contract" else None)
 
 
 @router.get("/accounts/{participant}/entries")
 async def list_entries(
-    participant: Id, _: OwnerOrOverseer, work: Reading, paging: Paged, day: Day | None = None
+    participant: Id,
+    _: OwnerOrOverseer,
+    work: Reading,
+    paging: Paged,
+    day: Day | None = None,
+    month: Month | None = None,
+    billed_in: Month | None = None,
+    item: Text | None = None,
+    payer: Id | None = None,
+    payee: Id | None = None,
 ) -> Page[Entry]:
-    """The ledger's entries in which the participant is payer or payee."""
+    """The ledger's entries in which the participant is payer or payee.
+
+    `month` is that of delivery, and `billed_in` that of the act. With `item`, `payer` and `payee`
+    they give the entries behind a line of an act.
+    """
+    asked = {"day": day, "billed_in": billed_in, "item": item, "payer": payer, "payee": payee}
     own = select(entries).where(concerning(participant))
-    if day:
-        own = own.where(entries.c.day == day)
+    own = own.where(*(entries.c[name] == value for name, value in asked.items() if value))
+    if month:
+        own = own.where(entries.c.day.between(days_of(month)[0], days_of(month)[-1]))
     return await paging.query(work, own, [entries.c.id, entries.c.place], Entry.model_validate)
 
 

@@ -17,6 +17,7 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import MARKET_OVERSIGHT, Actor, Day, Id, Money
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.access import visible
+from shuka_finance_guarantees.moves import is_operator, open_moves
 from shuka_finance_guarantees.rules.documents import OPENING_DEBT
 from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_finance_guarantees.tables import adjustments
@@ -73,6 +74,11 @@ class Adjustment(Model):
     approved_by: str | None
 
 
+class ListedAdjustment(Adjustment):
+    moves: list[str]
+    """Of `approve`, `withdraw` and `reverse`. Nobody may approve their own proposal."""
+
+
 @router.post("/adjustments", status_code=201)
 async def propose_adjustment(
     body: ProposedAdjustment, caller: MarketOperator, work: Writing
@@ -90,13 +96,32 @@ async def propose_adjustment(
 
 
 @router.get("/adjustments")
-async def list_adjustments(caller: SignedIn, work: Reading, paging: Paged) -> Page[Adjustment]:
+async def list_adjustments(
+    caller: SignedIn, work: Reading, paging: Paged
+) -> Page[ListedAdjustment]:
     """The approved adjustments that name the caller, or every one for an overseer."""
     found = select(adjustments).where(visible(caller, adjustments.c.payer, adjustments.c.payee))
     if caller.role not in MARKET_OVERSIGHT:
         found = found.where(adjustments.c.approved_by.is_not(None))
     order = [adjustments.c.proposed_at, adjustments.c.id]
-    return await paging.query(work, found, order, Adjustment.model_validate)
+    proposed = select(adjustments.c.reverses).filter_by(state="proposed")
+    being_reversed = {row.reverses for row in await work.rows(proposed)}
+
+    def listed(row: Any) -> ListedAdjustment:
+        is_proposed, is_first = row.state == "proposed", not row.reverses
+        is_opening = is_first and row.kind == OPENING_DEBT
+        approves = is_operator(caller) or (caller.role == Actor.REGULATOR and is_opening)
+        stands = row.state == "approved" and row.id not in being_reversed
+        moves = open_moves(
+            work,
+            caller,
+            approve=is_proposed and approves and row.proposed_by != caller.subject,
+            withdraw=is_proposed and is_operator(caller),
+            reverse=stands and is_first and is_operator(caller),
+        )
+        return ListedAdjustment(**row._mapping, moves=moves)
+
+    return await paging.query(work, found, order, listed)
 
 
 @router.post("/adjustments/{adjustment}/approval")
@@ -193,4 +218,8 @@ def proposal_faults(proposal: ProposedAdjustment, today: date) -> Iterator[Fault
         yield Fault("same_party", "The payer and the payee are the same", field="payee")
     oldest = today - _OLDEST
     if proposal.day and not oldest <= proposal.day <= today:
-        yield Fault("day_out_of_range", f"Give a day from {oldest} to {today}", field="day")
+        message, days = (
+            f"Give a day from {oldest} to {today}",
+            {"first_day": oldest, "last_day": today},
+        )
+        yield Fault("day_out_of_range", message, field="day", figures=days)

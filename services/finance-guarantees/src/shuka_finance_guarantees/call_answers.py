@@ -151,6 +151,11 @@ def _payment_faults(
     if amount <= 0:
         yield Fault("amount_not_positive", "The amount must be above zero", "§197", "amount")
     if amount > share:
-        yield Fault("above_share", f"This call's share is {share}", "§197", "amount")
+        message = f"This call's share is {share}"
+        yield Fault("above_share", message, "§197", "amount", figures={"share": share})
     if not called_on <= day <= today:
-        yield Fault("day_out_of_range", f"Give a day from {called_on} to {today}", "§197", "day")
+        message, days = (
+            f"Give a day from {called_on} to {today}",
+            {"first_day": called_on, "last_day": today},
+        )
+        yield Fault("day_out_of_range", message, "§197", "day", figures=days)

@@ -13,6 +13,7 @@ from shuka_contracts.reference import REGISTER
 from shuka_contracts.register import Register
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.units import ZERO
+from shuka_contracts.values import Side
 from shuka_finance_guarantees.rules.cover import Cover, Exposure, Guarantee
 from shuka_finance_guarantees.rules.holds import State
 from shuka_finance_guarantees.tables import accounts, guarantees, holds
@@ -101,8 +102,21 @@ def review_later(work: Work) -> None:
 
 
 def blocked(work: Work, exposure: Exposure, party: str, day: date) -> Blocked:
-    is_bound = work.use(Rulebook).guarantees and not is_exempt(work, exposure.register, party)
+    rulebook = work.use(Rulebook)
+    limits_bids = rulebook.guarantees and rulebook.day_ahead
+    is_bound = limits_bids and not is_exempt(work, exposure.register, party)
     return exposure.blocked(party, day) if is_bound else "nothing"
+
+
+def needs_cover(work: Work, exposure: Exposure, party: str, day: date) -> bool:
+    """§196 asks a guarantee of buyers. A plant buys by exception, so it counts once it has one."""
+    rulebook = work.use(Rulebook)
+    if not rulebook.guarantees or is_exempt(work, exposure.register, party):
+        return False
+    role = rulebook.roles[exposure.register.participants[party].nearest(day).role]
+    may_buy = any(Side.BUY in sides for sides in role.rights.values())
+    is_buyer = bool(rulebook.day_ahead) and may_buy and not role.generates
+    return is_buyer or bool(exposure.guarantees[party])
 
 
 def is_exempt(work: Work, register: Register, party: str) -> bool:

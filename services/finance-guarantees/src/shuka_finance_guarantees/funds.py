@@ -14,6 +14,7 @@ from shuka_contracts.values import Actor, Day, Id, Input, Money, Text
 from shuka_finance_guarantees import ledger, special_account
 from shuka_finance_guarantees.access import require, visible
 from shuka_finance_guarantees.billing import settling
+from shuka_finance_guarantees.moves import is_party_or_operator, open_moves
 from shuka_finance_guarantees.tables import fund_uses, unapplied
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, Fault, NotFound, Refusal
@@ -21,6 +22,7 @@ from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
+from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
 router = new_router("Payments")
@@ -35,6 +37,11 @@ class Fund(Model):
     """The payment's, or a credit note's number."""
     reason: Unapplied
     amount: Money
+
+
+class ListedFund(Fund):
+    moves: list[str]
+    """Of `assign` and `refund`."""
 
 
 class Assignment(Input):
@@ -53,14 +60,24 @@ class FundUse(Model):
     amount: Money
     day: Day
     reversed_because: str | None
+    moves: Sequence[str] = ()
+    """`reverse`, while it stands."""
 
 
 @router.get("/unapplied")
-async def list_unapplied(caller: SignedIn, work: Reading, paging: Paged) -> Page[Fund]:
+async def list_unapplied(caller: SignedIn, work: Reading, paging: Paged) -> Page[ListedFund]:
     """Money that is on no invoice: held, on account, or credited."""
     own = visible(caller, unapplied.c.payer, unapplied.c.payee)
     found = select(unapplied).where(own, unapplied.c.amount > 0)
-    return await paging.query(work, found, [unapplied.c.id], Fund.model_validate)
+
+    def listed(row: Any) -> ListedFund:
+        assign = row.reason not in settling.COUNTED and is_party_or_operator(caller, row.payee)
+        refund = is_party_or_operator(caller, row.payer)
+        return ListedFund(
+            **row._mapping, moves=open_moves(work, caller, assign=assign, refund=refund)
+        )
+
+    return await paging.query(work, found, [unapplied.c.id], listed)
 
 
 @router.get("/unapplied/uses")
@@ -69,7 +86,15 @@ async def list_fund_uses(caller: SignedIn, work: Reading, paging: Paged) -> Page
     found = select(fund_uses, unapplied.c.payer, unapplied.c.payee, unapplied.c.reference)
     found = found.join_from(fund_uses, unapplied, unapplied.c.id == fund_uses.c.fund)
     found = found.where(visible(caller, unapplied.c.payer, unapplied.c.payee))
-    return await paging.query(work, found, [fund_uses.c.id], FundUse.model_validate)
+    page = await paging.query(work, found, [fund_uses.c.id], FundUse.model_validate)
+    pinned = await _sources_of(work, await settling.refunded(work, {e.payer for e in page.items}))
+
+    def listed(use: FundUse) -> FundUse:
+        is_free = not use.reversed_because and use.fund not in pinned
+        reverse = is_free and is_party_or_operator(caller, use.payee)
+        return use.model_copy(update={"moves": open_moves(work, caller, reverse=reverse)})
+
+    return Page(items=[*map(listed, page.items)], next=page.next)
 
 
 @router.post("/unapplied/{fund}/assignment", openapi_extra=paragraph("§200"))
@@ -81,7 +106,8 @@ async def assign(fund: FundId, body: Assignment, caller: SignedIn, work: Writing
     pair, today = (taken.payer, taken.payee), work.use(Rulebook).day_of(work.now)
     if body.invoice and await settling.outstanding(work, *pair, body.invoice) is None:
         message = f"{taken.payee} has no invoice {body.invoice} to {taken.payer}"
-        raise Refusal(Fault("invoice_unknown", message, "§200", "invoice"))
+        figures = {"payer": taken.payer, "payee": taken.payee, "invoice": body.invoice}
+        raise Refusal(Fault("invoice_unknown", message, "§200", "invoice", figures=figures))
     await settling.receive(
         work,
         *pair,
@@ -136,6 +162,14 @@ async def _assigned_from(work: Work, fund: int) -> Sequence[Any]:
     """The funds that an assignment made, and those that theirs made in turn."""
     made = await work.rows(select(unapplied).filter_by(assigned_from=fund))
     return [*made, *[later for each in made for later in await _assigned_from(work, each.id)]]
+
+
+async def _sources_of(work: Work, funds: Sequence[Any]) -> set[int]:
+    """The funds that these were assigned from, and theirs in turn."""
+    if not (sources := {each.assigned_from for each in funds if each.assigned_from}):
+        return set()
+    rows = await work.rows(select(unapplied).where(one_of(unapplied.c.id, sources)))
+    return sources | await _sources_of(work, rows)
 
 
 async def _find(work: Work, caller: Caller, fund: int) -> Any:

@@ -1,15 +1,15 @@
 """A bank guarantee's life: lodged, amended, corrected, drawn on, expired or released (§196-199)."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 from uuid import UUID, uuid4
 
 from pydantic import Field
-from sqlalchemy import select
+from sqlalchemy import func, select
 
-from shuka_contracts.access import MarketOperator, OwnerOrOverseer
+from shuka_contracts.access import MarketOperator
 from shuka_contracts.corrections import announce_correction
 from shuka_contracts.events.finance_guarantees import GuaranteeChanged, GuaranteeWarningRaised
 from shuka_contracts.notes import Reason
@@ -27,8 +27,7 @@ from shuka_finance_guarantees.rules.cover import (
 from shuka_finance_guarantees.rules.holds import State
 from shuka_finance_guarantees.tables import calls, guarantees, holds
 from shuka_kit.faults import Conflict, Fault, NotFound, refuse
-from shuka_kit.http.paging import Page, Paged
-from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
+from shuka_kit.http.routing import Writing, new_router, paragraph
 from shuka_kit.service import job
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
@@ -100,22 +99,32 @@ async def amend_guarantee(
 async def release_guarantee(guarantee: UUID, _: MarketOperator, work: Writing) -> GuaranteeChanged:
     """Give a guarantee back, if the party's others cover all that is held and owed."""
     row = await _unreleased(work, guarantee)
-    party, rulebook = row.participant, work.use(Rulebook)
-    waiting = select(calls).filter_by(guarantor=party).where(calls.c.state.in_(OPEN_CALL))
-    in_time = waiting.where(calls.c.made_at < rulebook.end_of(row.valid_to))
-    is_usable = row.drawn < row.amount and row.valid_from <= rulebook.day_of(work.now)
-    if is_usable and await work.first(in_time):
-        raise Conflict.because("guarantee_in_use", "A call on it awaits the bank", "§197")
-    async with cover.changing(work, [party]):
-        released = await _change(work, guarantee, released_at=work.now)
-        tomorrow = cover.next_delivery_day(work)
-        held = select(holds.c.day).filter_by(guarantor=party, state=State.HELD).distinct()
-        days = {tomorrow, *(max(row.day, tomorrow) for row in await work.rows(held))}
-        exposure = await cover.read_exposure(work, [party], days)
-        if (free := min(exposure.cover(party, day).free for day in days)) < 0:
+    async with cover.changing(work, [row.participant]):
+        if fault := (await release_check(work, row.participant))(row):
+            raise Conflict(fault)
+        return await _change(work, guarantee, released_at=work.now)
+
+
+async def release_check(work: Work, party: str) -> Callable[[Any], Fault | None]:
+    """The test of why one of a party's guarantees cannot be given back."""
+    rulebook, tomorrow = work.use(Rulebook), cover.next_delivery_day(work)
+    first_call = select(func.min(calls.c.made_at)).filter_by(guarantor=party)
+    called_at = await work.scalar(first_call.where(calls.c.state.in_(OPEN_CALL)))
+    held = select(holds.c.day).filter_by(guarantor=party, state=State.HELD).distinct()
+    days = {tomorrow, *(max(row.day, tomorrow) for row in await work.rows(held))}
+    exposure = await cover.read_exposure(work, [party], days)
+
+    def check(row: Any) -> Fault | None:
+        is_usable = row.drawn < row.amount and row.valid_from < tomorrow
+        if is_usable and called_at and called_at < rulebook.end_of(row.valid_to):
+            return Fault("guarantee_in_use", "A call on it awaits the bank", "§197")
+        without = exposure.without(party, row.id)
+        if (free := min(without.cover(party, day).free for day in days)) < 0:
             message = f"Without this guarantee, {-free} of holds and debts would be uncovered"
-            raise Conflict.because("guarantee_in_use", message, "§198")
-    return released
+            return Fault("guarantee_in_use", message, "§198", figures={"shortfall": -free})
+        return None
+
+    return check
 
 
 @router.post("/guarantees/{guarantee}/corrections")
@@ -135,7 +144,9 @@ async def correct_guarantee(
         faults += [Fault("nothing_to_change", "The guarantee has these figures already")]
     if 0 < right.amount < before.drawn:
         message = f"The bank has paid {before.drawn} under it: reverse that answer first"
-        faults += [Fault("guarantee_drawn", message, "§197", "amount")]
+        faults += [
+            Fault("guarantee_drawn", message, "§197", "amount", figures={"drawn": before.drawn})
+        ]
     refuse(faults)
     async with cover.changing(work, [before.participant]):
         corrected = await _change(work, guarantee, **changes)
@@ -162,7 +173,7 @@ async def withdraw_guarantee(
     row = await _unreleased(work, guarantee)
     if row.drawn:
         message = f"The bank has paid {row.drawn} under it: reverse that answer first"
-        raise Conflict.because("guarantee_drawn", message, "§197")
+        raise Conflict.because("guarantee_drawn", message, "§197", drawn=row.drawn)
     async with cover.changing(work, [row.participant]):
         withdrawn = await _change(work, guarantee, released_at=work.now, withdrawn=True)
     before = {name: getattr(row, name) for name in ("amount", "valid_from", "valid_to")}
@@ -195,16 +206,6 @@ async def reinstate_guarantee(
         after={"released_at": None},
     )
     return reinstated
-
-
-@router.get("/accounts/{participant}/guarantees")
-async def list_guarantees(
-    participant: Id, _: OwnerOrOverseer, work: Reading, paging: Paged
-) -> Page[GuaranteeChanged]:
-    """A participant's guarantees, past and future too."""
-    own = select(guarantees).where(guarantees.c.participant == participant)
-    order = [guarantees.c.valid_from, guarantees.c.id]
-    return await paging.query(work, own, order, GuaranteeChanged.model_validate)
 
 
 @job("limits.announce", date.fromisoformat)

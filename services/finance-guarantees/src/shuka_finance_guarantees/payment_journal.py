@@ -65,7 +65,7 @@ async def is_recorded(work: Work, payment: Payment) -> bool:
             "Another payment has this reference. Reverse it if it is wrong; "
             "a transfer for several invoices is one payment, with `invoices`"
         )
-        raise Conflict.because("reference_taken", message)
+        raise Conflict.because("reference_taken", message, reference=payment.reference)
     return True
 
 
@@ -85,7 +85,15 @@ async def check(work: Work, payment: Payment, caller: Caller) -> None:
     for number, _ in payment.parts():
         if number not in named:
             message = f"{payment.payee} has no invoice {number} to {payment.payer}"
-            faults += [Fault("invoice_unknown", message, "§200", "invoices")]
+            faults += [
+                Fault(
+                    "invoice_unknown",
+                    message,
+                    "§200",
+                    "invoices",
+                    figures=parties | {"invoice": number},
+                )
+            ]
     wrong_day = list(
         rules.date_faults(
             payment.day,
@@ -97,7 +105,8 @@ async def check(work: Work, payment: Payment, caller: Caller) -> None:
     for each in named.values():
         if not wrong_day and payment.day < first_day(each.month):
             message = f"{payment.day} is before {each.month}, the month that {each.number} bills"
-            wrong_day += [Fault("paid_too_early", message, "§200", "day")]
+            billed = {"invoice": each.number, "month": each.month}
+            wrong_day += [Fault("paid_too_early", message, "§200", "day", figures=billed)]
     refuse([*faults, *wrong_day])
 
 

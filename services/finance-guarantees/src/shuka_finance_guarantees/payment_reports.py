@@ -11,17 +11,18 @@ from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_contracts.notes import Reason
 from shuka_contracts.reference import in_working_days
 from shuka_contracts.values import Actor
-from shuka_finance_guarantees import ledger, payment_journal
+from shuka_finance_guarantees import bank_journal, ledger, payment_journal
 from shuka_finance_guarantees.access import require, visible
 from shuka_finance_guarantees.payment_journal import Payment
-from shuka_finance_guarantees.tables import payment_reports
+from shuka_finance_guarantees.tables import payment_reports, payments
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Conflict, NotFound
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
+from shuka_kit.tables import one_of
 from shuka_kit.work import Work
-from shuka_kit.workflow import Move, Wait, Workflow, role_party
+from shuka_kit.workflow import Case, Move, Wait, Workflow, role_party
 
 router = new_router("Payments")
 State = Literal["reported", "confirmed", "declined", "withdrawn", "reversed"]
@@ -48,6 +49,11 @@ class PaymentReport(Payment):
     """Why it was declined, withdrawn or reversed."""
 
 
+class ListedReport(PaymentReport):
+    moves: list[str]
+    """Of `confirm`, `decline` and `withdraw`."""
+
+
 @router.post("/payments/reports", status_code=201, openapi_extra=paragraph("§200"))
 async def report_own_payment(body: Payment, caller: SignedIn, work: Writing) -> PaymentReport:
     """As its payer, tell of a payment. It frees no cover until it is confirmed."""
@@ -60,9 +66,7 @@ async def report_own_payment(body: Payment, caller: SignedIn, work: Writing) -> 
         message = "A report with this reference awaits its confirmation. Withdraw it if it is wrong"
         raise Conflict.because("already_reported", message, "§200")
     await payment_journal.check(work, body, caller)
-    named = {"payer": body.payer, "payee": body.payee}
-    parties = {part: role_party(who) if who in OPERATORS else who for part, who in named.items()}
-    case = await REPORTING.open(work, str(uuid4()), "reported", parties)
+    case = await REPORTING.open(work, str(uuid4()), "reported", _parties(body))
     standing = {"id": UUID(case.id), "state": case.state, "reported_at": work.now, "note": None}
     await work.insert(payment_reports, body.as_row() | standing)
     return PaymentReport.model_validate(dict(body) | standing)
@@ -71,11 +75,25 @@ async def report_own_payment(body: Payment, caller: SignedIn, work: Writing) -> 
 @router.get("/payments/reports")
 async def list_payment_reports(
     caller: SignedIn, work: Reading, paging: Paged, state: State | None = None
-) -> Page[PaymentReport]:
+) -> Page[ListedReport]:
     """The reports that the caller made or is the payee of, or everyone's for an overseer."""
     found = _own(caller).filter_by(state=state) if state else _own(caller)
     order = [payment_reports.c.reported_at, payment_reports.c.id]
-    return await paging.query(work, found, order, PaymentReport.model_validate)
+    page = await paging.query(work, found, order, PaymentReport.model_validate)
+    same = select(payments).where(one_of(payments.c.reference, {e.reference for e in page.items}))
+    rows = await work.rows(same.where(bank_journal.stands(payments)))
+    recorded = {(row.payer, row.reference): Payment.model_validate(row) for row in rows}
+
+    def listed(report: PaymentReport) -> ListedReport:
+        facts = {"id": str(report.id), "state": report.state, "parties": _parties(report)}
+        case = Case(kind=REPORTING.kind, data={}, **facts)
+        moves = [move.name for move in REPORTING.open_moves(work, case, caller)]
+        payment = recorded.get((report.payer, report.reference))
+        if payment and any(getattr(report, name) != value for name, value in payment):
+            moves = [move for move in moves if move != "confirm"]  # Its reference is taken.
+        return ListedReport(**dict(report), moves=moves)
+
+    return Page(items=[*map(listed, page.items)], next=page.next)
 
 
 @router.post("/payments/reports/{report}/confirmation", openapi_extra=paragraph("§200"))
@@ -136,6 +154,11 @@ async def _move(
     case = await REPORTING.move(work, str(report), move, caller, note)
     update = payment_reports.update().filter_by(id=report).values(state=case.state, note=note)
     return await work.first(update.returning(payment_reports))
+
+
+def _parties(payment: Payment) -> dict[str, str]:
+    named = {"payer": payment.payer, "payee": payment.payee}
+    return {part: role_party(who) if who in OPERATORS else who for part, who in named.items()}
 
 
 def _own(caller: Caller) -> Select[Any]:

@@ -1,5 +1,6 @@
 """Payments, which free as much cover as they pay (§200), and their reversal."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
@@ -10,6 +11,8 @@ from sqlalchemy import select
 from shuka_contracts.values import Actor, Id
 from shuka_finance_guarantees import bank_journal, ledger, payment_journal, payment_reports
 from shuka_finance_guarantees.access import account_of, require, visible
+from shuka_finance_guarantees.billing import settling
+from shuka_finance_guarantees.moves import is_party_or_operator, open_moves
 from shuka_finance_guarantees.payment_journal import Payment
 from shuka_finance_guarantees.tables import payments
 from shuka_kit.auth import Caller
@@ -27,6 +30,8 @@ class StandingPayment(Payment):
     """Above 1 if an earlier payment under this reference was reversed."""
     call: UUID | None
     """The call on a guarantee under which a bank paid it."""
+    moves: Sequence[str] = ()
+    """`reverse`, unless a bank paid it or some of it is refunded."""
 
 
 class PaymentReversal(bank_journal.Reversal):
@@ -71,7 +76,16 @@ async def list_payments(caller: SignedIn, work: Reading, paging: Paged) -> Page[
     """The payments that the caller made or got, or everyone's for an overseer. None is reversed."""
     found = select(payments).where(visible(caller, payments.c.payer, payments.c.payee))
     found = found.where(bank_journal.stands(payments))
-    return await paging.query(work, found, _ORDER[:-1], StandingPayment.model_validate)
+    page = await paging.query(work, found, _ORDER[:-1], StandingPayment.model_validate)
+    funds = await settling.refunded(work, {each.payer for each in page.items})
+    refunded = {(each.payer, each.reference) for each in funds}
+
+    def listed(each: StandingPayment) -> StandingPayment:
+        is_free = not each.call and (each.payer, each.reference) not in refunded
+        reverse = is_free and is_party_or_operator(caller, each.payee)
+        return each.model_copy(update={"moves": open_moves(work, caller, reverse=reverse)})
+
+    return Page(items=[*map(listed, page.items)], next=page.next)
 
 
 @router.post("/payments/reversals", status_code=201, openapi_extra=paragraph("§200"))

@@ -1,5 +1,6 @@
 """The guaranteed supplier's special account: movements, pledge and monthly report (§202-212)."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +18,7 @@ from shuka_contracts.units import ZERO
 from shuka_contracts.values import Actor, Day, Id, Input, Money, Month, Text
 from shuka_finance_guarantees import bank_journal, cover, ledger
 from shuka_finance_guarantees.ledger import HELD, IS_CHARGE, PAYMENT, entries
+from shuka_finance_guarantees.moves import is_party_or_operator, open_moves
 from shuka_finance_guarantees.rules import special_account as rules
 from shuka_finance_guarantees.rules.documents import OPENING_DEBT
 from shuka_finance_guarantees.rules.payments import date_faults
@@ -44,6 +46,8 @@ class Movement(Input):
 class StandingMovement(Movement):
     version: int
     """Above 1 if an earlier movement under this reference was reversed."""
+    moves: list[str]
+    """`reverse`, for the account's keeper and the operator."""
 
 
 class ReversedMovement(Movement):
@@ -61,14 +65,17 @@ class SpecialAccount(Model):
     guarantee: Money
     guarantee_needed: Money
     guarantee_shortfall: Money
+    moves: Sequence[str] = ()
+    """`record`, for its keeper and the operator."""
 
 
 @router.get(_ACCOUNT)
 async def read_special_account(
-    participant: Id, _: OwnerOrOverseer, work: Reading
+    participant: Id, caller: OwnerOrOverseer, work: Reading
 ) -> SpecialAccount:
     """The account today, and whether its guarantee is large enough (§202)."""
-    return await standing(work, participant)
+    moves = open_moves(work, caller, record=is_party_or_operator(caller, participant))
+    return (await standing(work, participant)).model_copy(update={"moves": moves})
 
 
 async def standing(work: Work, participant: str) -> SpecialAccount:
@@ -106,7 +113,7 @@ async def record_movement(
     if last and not last.reason:
         if Movement.model_validate(last) != body:
             message = "Another movement has this reference. Reverse it if it is wrong"
-            raise Conflict.because("reference_taken", message)
+            raise Conflict.because("reference_taken", message, reference=body.reference)
         reply.status_code = 200
         return body
     by_operator = caller.role == Actor.MARKET_OPERATOR
@@ -137,12 +144,18 @@ async def record_movement(
 
 @router.get(f"{_ACCOUNT}/movements")
 async def list_movements(
-    participant: Id, _: OwnerOrOverseer, work: Reading, paging: Paged
+    participant: Id, caller: OwnerOrOverseer, work: Reading, paging: Paged
 ) -> Page[StandingMovement]:
     """All but the reversed ones, and the market payments, which `/payments` lists."""
     own = select(movements).filter_by(participant=participant).where(bank_journal.stands(movements))
     order = [movements.c.day, movements.c.reference]
-    return await paging.query(work, own, order, StandingMovement.model_validate)
+    moves = open_moves(work, caller, reverse=is_party_or_operator(caller, participant))
+    own = own.with_only_columns(
+        *(movements.c[name] for name in (*Movement.model_fields, "version"))
+    )
+    return await paging.query(
+        work, own, order, lambda row: StandingMovement(**row._mapping, moves=moves)
+    )
 
 
 @router.post(f"{_ACCOUNT}/movements/reversals", status_code=201)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
+from typing import Any
 
 from pydantic import Field
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from shuka_contracts.corrections import announce_correction
 from shuka_contracts.events.imbalance import ImbalancePosted, PositionSettled
@@ -15,6 +16,7 @@ from shuka_contracts.register import Register
 from shuka_contracts.values import Actor, Day, Id, Role
 from shuka_finance_guarantees import ledger
 from shuka_finance_guarantees.access import require, visible
+from shuka_finance_guarantees.moves import is_party_or_operator, open_moves
 from shuka_finance_guarantees.rules.lines import Line, by_payer
 from shuka_finance_guarantees.rules.transit_recharges import recharge_lines
 from shuka_finance_guarantees.tables import transit_recharges as decisions
@@ -47,6 +49,11 @@ class Recharge(Model):
     decided_at: datetime
 
 
+class ListedRecharge(Recharge):
+    moves: list[str]
+    """`end`, on a pair's last decision if that recharges."""
+
+
 @router.post("/transit-recharges", status_code=201, openapi_extra=paragraph("§185"))
 async def decide_recharge(body: RechargeDecision, caller: SignedIn, work: Writing) -> Recharge:
     """Start or stop charging a customer for its transits' imbalances, also for settled days.
@@ -66,7 +73,12 @@ async def decide_recharge(body: RechargeDecision, caller: SignedIn, work: Writin
         if day >= body.valid_from
     }
     if now == {body.recharged}:
-        raise Conflict.because("unchanged", f"That already holds from {body.valid_from}", "§185")
+        raise Conflict.because(
+            "unchanged",
+            f"That already holds from {body.valid_from}",
+            "§185",
+            valid_from=body.valid_from,
+        )
     decision = Recharge(**dict(body), decided_at=work.now)
     await work.insert(decisions, dict(decision))
     for day in await facts.scopes_from(work, TransitScheduled, body.valid_from):
@@ -86,10 +98,17 @@ async def decide_recharge(body: RechargeDecision, caller: SignedIn, work: Writin
 
 
 @router.get("/transit-recharges")
-async def list_recharges(caller: SignedIn, work: Reading, paging: Paged) -> Page[Recharge]:
+async def list_recharges(caller: SignedIn, work: Reading, paging: Paged) -> Page[ListedRecharge]:
     """The decisions that name the caller, or all for an overseer, in the order made."""
     own = select(decisions).where(visible(caller, decisions.c.transmitter, decisions.c.customer))
-    return await paging.query(work, own, [decisions.c.id], Recharge.model_validate)
+    last = select(func.max(decisions.c.id)).group_by(decisions.c.transmitter, decisions.c.customer)
+    latest = {id for (id,) in await work.rows(last)}
+
+    def listed(row: Any) -> ListedRecharge:
+        end = row.recharged and row.id in latest and is_party_or_operator(caller, row.transmitter)
+        return ListedRecharge(**row._mapping, moves=open_moves(work, caller, end=end))
+
+    return await paging.query(work, own, [decisions.c.id], listed)
 
 
 async def follow(work: Work, day: date) -> None:

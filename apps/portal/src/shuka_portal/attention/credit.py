@@ -20,9 +20,7 @@ def _calls(figures: Record) -> str:
 
 WORDINGS: dict[str, Wording] = {
     "cover_low": Wording(_("Only {free} of the guarantee is free"), _guarantee),
-    "cover_exhausted": Wording(
-        _("The guarantee is exhausted, so no new bid is taken."), _guarantee
-    ),
+    "cover_exhausted": Wording(_("The guarantee is exhausted."), _guarantee),
     "cover_exceeded": Wording(_("{participant} exceeds its guarantee by {amount}"), _guarantee),
     "uncovered": Wording(
         _("{participant} has no guarantee, and owes {amount} more than it is owed"), _guarantee

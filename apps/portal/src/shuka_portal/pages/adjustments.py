@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from shuka_portal.api import FINANCE, Record
-from shuka_portal.language import _
+from shuka_portal.language import Phrase, _
 from shuka_portal.pages.common import is_operator
+from shuka_portal.pages.money import worded
 from shuka_portal.pages.payments import account_holders
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks
@@ -20,21 +21,8 @@ _ADJUSTMENTS = f"{FINANCE}/adjustments"
 @page("/adjustments", _("Adjustments"))
 async def adjustments(visit: Visit) -> Blocks:
     listed = (await visit.api.items(_ADJUSTMENTS))[::-1]
-    being_reversed = {each["reverses"] for each in listed if each["state"] == "proposed"}
-    second = _("Another person or credential must approve it.")
-
-    def moves(entry: Record) -> Iterator[Form]:
-        path = f"{_ADJUSTMENTS}/{entry['id']}"
-        if not is_operator(visit) or entry["id"] in being_reversed:
-            return
-        if entry["state"] == "proposed":
-            yield Form(_("Approve"), f"{path}/approval")
-            yield Form(_("Withdraw"), f"{path}/withdrawal", "reason", grave=True)
-        elif entry["state"] == "approved" and not entry["reverses"]:
-            yield Form(_("Reverse it"), f"{path}/reversal", "reason", hint=second, grave=True)
-
     shown = "day kind payer payee amount reason proposed_by=by state"
-    yield Table("adjustments", _("Adjustments"), listed, shown, actions=moves)
+    yield Table("adjustments", _("Adjustments"), listed, shown, actions=lambda e: _moves(visit, e))
     if is_operator(visit):
         holders = await account_holders(visit)
         below_zero = _(
@@ -52,6 +40,25 @@ async def adjustments(visit: Visit) -> Blocks:
                 "reason",
             ],
             title=_("Propose an adjustment"),
-            hint=second,
+            hint=_("Another person or credential must approve it."),
             initial={"kind": "adjustment", "day": visit.today},
         )
+
+
+def _moves(visit: Visit, entry: Record) -> Iterator[Form]:
+    def grave(label: Phrase, route: str, asks: str, hint: Phrase) -> Form:
+        path = f"{_ADJUSTMENTS}/{entry['id']}/{route}"
+        return Form(label, path, asks, hint=worded(visit, hint, entry), grave=True)
+
+    if "approve" in entry["moves"]:
+        hint = _("What {payer} owes {payee} changes by {amount} at once, and both are told.")
+        yield grave(_("Approve"), "approval", "", hint)
+    if "withdraw" in entry["moves"]:
+        hint = _("The proposal of {amount} is dropped, and nothing is posted.")
+        yield grave(_("Withdraw"), "withdrawal", "reason", hint)
+    if "reverse" in entry["moves"]:
+        hint = _(
+            "This proposes to take back {amount} between {payer} and {payee}. Another person or "
+            "credential must approve it."
+        )
+        yield grave(_("Reverse it"), "reversal", "reason", hint)

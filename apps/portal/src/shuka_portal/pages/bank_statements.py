@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from shuka_portal.api import FINANCE, Record
 from shuka_portal.language import Phrase, _
 from shuka_portal.pages.common import is_operator, newest_first, reading_options
+from shuka_portal.pages.money import worded
 from shuka_portal.pages.payments import account_holders, with_invoices
 from shuka_portal.serving import page, redirect
 from shuka_portal.ui.blocks import Actions, Blocks, Figures, Notice
@@ -74,13 +75,12 @@ async def statement(visit: Visit) -> Blocks:
     path = f"{_STATEMENTS}/{visit.named('statement')}"
     found = await visit.api.get(path)
     visit.title = _("Bank statement {name}", name=found["name"])
-    may_change = is_operator(visit) or found["owner"] == (visit.party or visit.actor)
-    is_confirmed = may_change and found["state"] == "confirmed"
     yield Figures(found | found["counts"], _FIGURES)
-    if may_change and found["state"] == "preview":
+    if "confirm" in found["moves"]:
         yield Notice(_("Nothing counts until you confirm it. Unmatched lines can be placed then."))
         confirm = Form(_("Confirm"), f"{path}/confirmation", fixed={"hash": found["hash"]})
-        yield Actions([confirm, Form(_("Discard"), f"{path}/withdrawal", grave=True)])
+        hint = _("Nothing is recorded from it. You can upload the file again.")
+        yield Actions([confirm, Form(_("Discard"), f"{path}/withdrawal", hint=hint, grave=True)])
     if found["notes"]:
         yield Notice(_("On reading the file: {notes}", notes="; ".join(found["notes"])), "warning")
 
@@ -95,7 +95,7 @@ async def statement(visit: Visit) -> Blocks:
                 title,
                 lines,
                 columns,
-                actions=lambda line: _moves(visit, path, found, line) if is_confirmed else (),
+                actions=lambda line: _moves(visit, path, found, line),
             )
 
     excess = Field("excess", _("Held"), Kind.MONEY)
@@ -106,17 +106,18 @@ async def statement(visit: Visit) -> Blocks:
         *table("others", _("Left out"), "duplicate dismissed ignored", ["state"]),
     ):
         yield block
-    left = [each["line"] for each in shown if each["state"] == "unmatched"]
-    if is_confirmed and len(left) > 1:
+    left = [each["line"] for each in shown if "dismiss" in each["moves"]]
+    if len(left) > 1:
         title, rest = _("If none of the unmatched lines is a payment"), {"lines": left}
         yield Form(_("Set all aside"), f"{path}/dismissals", "reason", title=title, fixed=rest)
-    if is_confirmed:
+    if "reverse" in found["moves"]:
+        hint = _("Every payment that it made is reversed: {amount} is owed again.")
         yield Form(
             _("Reverse the statement"),
             f"{path}/reversal",
             "reason",
             title=_("If it is wrong"),
-            hint=_("Every payment that it made is reversed."),
+            hint=worded(visit, hint, found),
             grave=True,
         )
 
@@ -137,13 +138,17 @@ def _shown(visit: Visit, line: Record) -> Record:
 
 def _moves(visit: Visit, path: str, statement: Record, line: Record) -> Iterator[Form]:
     own = f"{path}/lines/{line['line']}"
-    if line["state"] == "unmatched":
-        if not line["amount"].startswith("-"):
-            yield _assignment(visit, f"{own}/assignment", statement, line)
+    if "assign" in line["moves"]:
+        yield _assignment(visit, f"{own}/assignment", statement, line)
+    if "dismiss" in line["moves"]:
         dismissal = {"lines": [line["line"]]}
         yield Form(_("Set aside"), f"{path}/dismissals", "reason", fixed=dismissal)
-    elif line["state"] != "ignored":
-        yield Form(_("Undo"), f"{own}/reopening", "reason", grave=True)
+    if "reopen" in line["moves"]:
+        hint = _("The line is unmatched again.")
+        if line["state"] == "matched":
+            hint = _("The payment of {payer} is reversed, and the line is unmatched again.")
+        hint = worded(visit, hint, line)
+        yield Form(_("Undo"), f"{own}/reopening", "reason", hint=hint, grave=True)
 
 
 def _assignment(visit: Visit, path: str, statement: Record, line: Record) -> Form:

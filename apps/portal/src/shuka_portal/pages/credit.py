@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from shuka_portal.api import FINANCE, Record
 from shuka_portal.language import _
-from shuka_portal.pages.common import has_guarantees, is_operator
+from shuka_portal.pages.common import has_guarantees
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Block, Blocks, Facts, Figures, Link, Notice
 from shuka_portal.ui.charts import ranking_chart
@@ -39,7 +39,7 @@ async def ranking(visit: Visit) -> Blocks:
             defaulters,
             "participant overdue",
             link=_its_guarantee,
-            actions=lambda each: call_link(visit, each),
+            actions=call_link,
         )
     shown = "participant level used_percent free trend days_left due_after_guarantee"
     yield Table("accounts", _("Participants"), accounts, shown, link=_its_guarantee)
@@ -49,22 +49,22 @@ def _its_guarantee(account: Record) -> str:
     return address("/guarantee", participant=account["participant"])
 
 
-def call_link(visit: Visit, risk: Record) -> list[Link]:
-    if not (is_operator(visit) and risk["overdue_invoices"]):
+def call_link(risk: Record) -> list[Link]:
+    if "call" not in risk["moves"]:
         return []
     return [Link(_("Call the guarantee"), address(f"/calls/overdue/{risk['participant']}"))]
 
 
-def outlook(visit: Visit, risk: Record) -> Iterator[Block]:
+def outlook(risk: Record) -> Iterator[Block]:
     """A participant's own figures, for its guarantee's page."""
     yield Facts(_("Credit risk"), risk, "level used_percent trend daily_rate days_left", half=True)
     shown = "receivable overdue guarantee_ends due_after_guarantee"
     yield Facts(_("Debts and their dates"), risk, shown, half=True)
-    if links := call_link(visit, risk):
+    if links := call_link(risk):
         yield Actions(links)
 
 
-@page("/calls/overdue/{debtor}", _("Call the guarantee"))
+@page("/calls/overdue/{debtor}", _("Call the guarantee"), has_guarantees)
 async def call_for_overdue(visit: Visit) -> Blocks:
     path = f"{FINANCE}/accounts/{visit.named('debtor')}/calls"
     plan = await visit.api.get(f"{path}/preview")
@@ -72,7 +72,7 @@ async def call_for_overdue(visit: Visit) -> Blocks:
         yield Notice(_("Nothing can be called for {debtor}.", **plan), link=_all_calls())
     for block in _outcome(plan):
         yield block
-    if plan["calls"]:
+    if "call" in plan["moves"]:
         yield Form(
             _("Make these calls"),
             path,

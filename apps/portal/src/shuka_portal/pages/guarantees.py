@@ -1,25 +1,30 @@
-"""Guarantees, what is held against them, and calls on them (§195-212)."""
+"""Guarantees, and what is held against them (§195-201)."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 
-from shuka_contracts.values import Segment
+from shuka_contracts.values import Actor
 from shuka_portal.api import FINANCE, Record
-from shuka_portal.language import _
-from shuka_portal.pages.common import has_guarantees, is_operator, whose
+from shuka_portal.language import Phrase, _
+from shuka_portal.pages.calls import CALLS, calls_table
+from shuka_portal.pages.calls import contract_call as contract_call
+from shuka_portal.pages.common import has_auction, has_guarantees, is_operator, total, whose
 from shuka_portal.pages.credit import outlook
-from shuka_portal.serving import page, redirect
+from shuka_portal.pages.money import worded
+from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks, Figures, Link, Notice
 from shuka_portal.ui.forms import Form
-from shuka_portal.ui.glossary import Fields, field
+from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
-from shuka_portal.ui.terms import MOVES
 from shuka_portal.visit import Visit, address
 
 _GUARANTEES = f"{FINANCE}/guarantees"
 
 
 def cover_notices(account: Record, link: Link | None = None) -> Iterator[Notice]:
+    if not account["needs_cover"]:
+        return
     if account["blocked"] == "buying_and_selling":
         yield Notice(_("The guarantee is exhausted, so no new bid is taken."), "bad", link=link)
     elif account["blocked"] == "buying":
@@ -29,21 +34,15 @@ def cover_notices(account: Record, link: Link | None = None) -> Iterator[Notice]
             link=link,
         )
     elif account["exhausted"] and account["guarantor"] == account["participant"]:
-        yield Notice(_("The debts have reached the guarantee, but that blocks no bid."), link=link)
+        yield Notice(_("The debts have reached the guarantee."), "warning", link=link)
 
 
-def contract_call(visit: Visit, contract: Record) -> Iterator[Form]:
-    """The form on a contract's page."""
-    is_unbilled = contract["state"] == "registered" and contract["segment"] == Segment.UNREGULATED
-    if is_operator(visit) and has_guarantees(visit) and is_unbilled:
-        yield Form(
-            _("Call the guarantee"),
-            f"{FINANCE}/contracts/{contract['id']}/calls",
-            "amount reason",
-            hint=_("What the buyer has left unpaid, with VAT, and the operator's decision."),
-            then=lambda _: redirect("/calls"),
-            grave=True,
-        )
+def cover_figures(account: Record) -> Figures:
+    """Free cover would only be the debts with a minus sign, where no limit of its own applies."""
+    has_limit = account["needs_cover"] and account["guarantor"] == account["participant"]
+    if has_limit:
+        return Figures(account, "limit held debts free")
+    return Figures(account, "limit debts" if Decimal(account["limit"]) else "debts")
 
 
 @page("/guarantee", _("Guarantee"), has_guarantees)
@@ -55,98 +54,93 @@ async def guarantee(visit: Visit) -> Blocks:
         yield Notice(_("It draws on the guarantee of {guarantor}.", **account))
     for notice in cover_notices(account):
         yield notice
-    yield Figures(account, "limit held debts free")
-    for block in outlook(visit, await visit.api.get(f"{path}/risk")):
+    yield cover_figures(account)
+    for block in outlook(await visit.api.get(f"{path}/risk")):
         yield block
-
-    def changes(lodged: Record) -> Iterator[Form]:
-        this = f"{_GUARANTEES}/{lodged['id']}"
-        if not is_operator(visit):
-            return
-        if lodged["released_at"]:
-            yield Form(_("Reinstate"), f"{this}/reinstatement", "reason", grave=True)
-            return
-        yield Form(_("Top up or extend"), f"{this}/amendments", "top_up? valid_to?")
-        asks, seen = "bank? amount valid_from valid_to reason", {"version": lodged["version"]}
-        yield Form(_("Correct"), f"{this}/corrections", asks, fixed=seen, initial=lodged)
-        yield Form(_("Release"), f"{this}/release", grave=True)
-        mistake = _("For one that was recorded twice, or for the wrong participant.")
-        yield Form(_("Withdraw"), f"{this}/withdrawal", "reason", hint=mistake, grave=True)
-
-    def with_state(lodged: Record) -> Record:
-        if lodged["released_at"]:
-            return lodged | {"state": "withdrawn" if lodged["withdrawn"] else "released"}
-        return lodged | {"state": "ended" if lodged["valid_to"] < str(visit.today) else "accepted"}
-
-    lodged = [*map(with_state, await visit.api.items(f"{path}/guarantees"))]
+    lodged = await visit.api.items(f"{path}/guarantees")
     shown = "bank valid_from valid_to amount drawn state"
-    yield Table("guarantees", _("Bank guarantees"), lodged, shown, actions=changes)
-    holds = await visit.api.items(f"{path}/holds")
     yield Table(
-        "holds",
-        _("Held for bids and contracts"),
-        holds,
-        "reference version amount",
-        totals="amount",
+        "guarantees", _("Bank guarantees"), lodged, shown, actions=lambda row: _moves(visit, row)
     )
-    calls = await visit.api.items(f"{FINANCE}/calls")
-    if own := [
-        each for each in calls if party in (each[k] for k in ("debtor", "creditor", "guarantor"))
-    ]:
-        yield _calls(visit, own)
+    for each in lodged:
+        if fault := each["release_fault"]:
+            kept = _("The guarantee of {amount}, valid to {valid_to}, cannot be released now.")
+            yield Notice(worded(visit, kept, each), faults=[fault])
+    holds = await visit.api.items(f"{path}/holds")
+    if holds or (has_auction(visit) and account["needs_cover"]):
+        yield _holds(visit, account, holds)
+    parts, calls = ("debtor", "creditor", "guarantor"), await visit.api.items(CALLS)
+    if own := [each for each in calls if party in (each[part] for part in parts)]:
+        yield calls_table(visit, own)
     if is_operator(visit):
-        asks, title = "bank amount valid_from valid_to", _("Record a guarantee")
-        yield Form(_("Record"), _GUARANTEES, asks, title=title, fixed={"participant": party})
-
-
-def _calls(visit: Visit, calls: list[Record]) -> Table:
-    outcome = field("outcome").but(options={k: MOVES[k] for k in ("pay", "refuse", "withdraw")})
-
-    whole_share = field("amount?").but(hint=_("If the bank paid less than the call's share."))
-    paid_on = field("day?").but(hint=_("If it paid before today."))
-
-    def moves(call: Record) -> Iterator[Form]:
-        if not is_operator(visit):
-            return
-        path, seen = f"{FINANCE}/calls/{call['id']}", {"version": call["version"]}
-        is_open = call["state"] in ("made", "partly_paid")
-        if is_open or Decimal(call["share"]):
-            asks: Fields = [outcome, whole_share, paid_on, "note?"]
-            yield Form(
-                _("Record the bank's answer"),
-                f"{path}/answer",
-                asks,
-                # A page that shows another share than today's is out of date.
-                fixed=seen | {"share": call["share"]},
-                shape=lambda values: {k: v for k, v in values.items() if k != "share"},
-            )
-        if is_open and call["contract"]:
-            claimed = {"amount": call["claimed"]}
-            yield Form(
-                _("Correct"), f"{path}/corrections", "amount reason", fixed=seen, initial=claimed
-            )
-        if call["state"] != "made":
-            yield Form(
-                _("Undo the last answer"), f"{path}/reversal", "reason", fixed=seen, grave=True
-            )
-
-    def debt(call: Record) -> str:
-        return (
-            f"/invoices/{call['invoice']}" if call["invoice"] else f"/contracts/{call['contract']}"
+        yield Form(
+            _("Record"),
+            _GUARANTEES,
+            "bank amount valid_from valid_to",
+            title=_("Record a guarantee for {participant}", participant=party),
+            fixed={"participant": party},
         )
 
-    rows = [each | {"debt": each["invoice"] or _("Contract")} for each in calls]
-    shown = "debt debtor creditor claimed paid share state"
+
+def _moves(visit: Visit, lodged: Record) -> Iterator[Form]:
+    path, moves = f"{_GUARANTEES}/{lodged['id']}", lodged["moves"]
+
+    def grave(label: Phrase, route: str, asks: str, hint: Phrase) -> Form:
+        return Form(label, f"{path}/{route}", asks, hint=worded(visit, hint, lodged), grave=True)
+
+    if "amend" in moves:
+        hint = _("The guarantee of {participant} is for {amount}, until {valid_to}.")
+        asks = "top_up? valid_to?"
+        yield Form(
+            _("Top up or extend"), f"{path}/amendments", asks, hint=worded(visit, hint, lodged)
+        )
+    if "correct" in moves:
+        asks, seen = "bank? amount valid_from valid_to reason", {"version": lodged["version"]}
+        yield Form(_("Correct"), f"{path}/corrections", asks, fixed=seen, initial=lodged)
+    if "release" in moves:
+        hint = _("{participant} gets its guarantee of {amount} back. It can no longer be called.")
+        yield grave(_("Release"), "release", "", hint)
+    if "withdraw" in moves:
+        hint = _(
+            "For one that was recorded twice, or for the wrong participant. {participant} loses "
+            "this guarantee of {amount}, even if that leaves its debts uncovered."
+        )
+        yield grave(_("Withdraw"), "withdrawal", "reason", hint)
+    if "reinstate" in moves:
+        hint = _("This guarantee of {amount} counts for {participant} again, until {valid_to}.")
+        yield grave(_("Reinstate"), "reinstatement", "reason", hint)
+
+
+def _holds(visit: Visit, account: Record, holds: list[Record]) -> Table:
+    party = account["participant"]
+    rows = [each | _purpose(visit, each) for each in holds]
+    own = total(each["amount"] for each in holds if each["guarantor"] == party)
+    if (others := Decimal(account["held"]) - own) > 0:
+        members = {"purpose": _("The group's members"), "guarantor": party, "href": None}
+        rows.append(members | {"amount": others})
     return Table(
-        "calls",
-        _("Calls on guarantees"),
+        "holds",
+        _("Held for bids and contracts"),
         rows,
-        shown,
-        link=lambda each: address(debt(each)),
-        actions=moves,
+        [field("subject").but(key="purpose", label=_("Held for")), "guarantor", "amount"],
+        link=lambda row: row["href"],
+        totals="amount",
     )
 
 
-@page("/calls", _("Calls on guarantees"), has_guarantees)
-async def calls(visit: Visit) -> Blocks:
-    yield _calls(visit, await visit.api.items(f"{FINANCE}/calls"))
+def _purpose(visit: Visit, hold: Record) -> Record:
+    day, month = date.fromisoformat(hold["day"]), hold["day"][:7]
+    href: str | None
+    match hold["kind"]:
+        case "bid":
+            purpose = _("Day-ahead bid for {day}", day=day)
+            own = address("/bids", side="buy", day=day)
+            href = own if visit.party else address("/review", day=day)
+        case "regulated":
+            purpose = _("Regulated bid for {month}", month=visit.language.month(month))
+            href = None if visit.actor == Actor.REGULATOR else address("/regulated", month=month)
+        case "contract":
+            purpose, href = _("Contract from {day}", day=day), f"/contracts/{hold['contract']}"
+        case _:
+            purpose, href = _("Call of {day} for an unpaid contract", day=day), "/calls"
+    return {"purpose": purpose, "href": href}

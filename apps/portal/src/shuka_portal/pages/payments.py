@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from shuka_contracts.events.finance_guarantees import OPERATORS
+from shuka_contracts.values import Actor
 from shuka_portal.api import FINANCE, Record
-from shuka_portal.language import _
+from shuka_portal.language import Phrase, _
 from shuka_portal.pages.common import is_operator, newest_first, participants
+from shuka_portal.pages.money import reference, worded
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks
 from shuka_portal.ui.fields import Field, Options
@@ -28,24 +30,26 @@ async def account_holders(visit: Visit) -> Options:
 def invoice_payment(visit: Visit, invoice: Record) -> Iterator[Form]:
     """The form on an invoice's page that records or reports its payment."""
     fixed = {"invoice": invoice["number"], "payer": invoice["payer"], "payee": invoice["issuer"]}
-    if invoice["state"] in ("paid", "credit"):
-        return
-    if _collects(visit, invoice["issuer"]):
+    if "record_payment" in invoice["moves"]:
         yield _record(visit, [], fixed, half=True)
-    elif visit.party == invoice["payer"]:
+    if "report_payment" in invoice["moves"]:
         yield _report(visit, [], fixed, half=True)
 
 
 @page("/payments", _("Payments"))
 async def payments(visit: Visit) -> Blocks:
     def reversal(payment: Record) -> Iterator[Form]:
-        if _collects(visit, payment["payee"]) and not payment["call"]:
+        if "reverse" in payment["moves"]:
+            hint = _(
+                "{payer} owes {payee} {amount} again, and its invoices reopen. Then record the "
+                "right payment, under the same reference."
+            )
             yield Form(
                 _("Reverse it"),
                 f"{_PAYMENTS}/reversals",
                 "reason",
                 fixed={key: payment[key] for key in ("payer", "reference", "version")},
-                hint=_("Its invoices reopen. Then record the right one, under the same reference."),
+                hint=worded(visit, hint, payment),
                 grave=True,
             )
 
@@ -58,6 +62,8 @@ async def payments(visit: Visit) -> Blocks:
         yield _funds(visit, funds)
     if uses := await visit.api.items(f"{FINANCE}/unapplied/uses"):
         yield _uses(visit, newest_first(uses, "id"))
+    if visit.actor == Actor.REGULATOR:
+        return
     holders = await account_holders(visit)
     others = {key: name for key, name in holders.items() if key != visit.party}
     payer, payee = (field(key).but(options=others) for key in ("payer", "payee"))
@@ -74,10 +80,6 @@ def _account(visit: Visit) -> str | None:
     return visit.party or visit.actor
 
 
-def _collects(visit: Visit, payee: str) -> bool:
-    return is_operator(visit) or _account(visit) == payee
-
-
 async def _listed(visit: Visit, path: str = "") -> list[Record]:
     def numbers(payment: Record) -> str | None:
         return (
@@ -85,18 +87,24 @@ async def _listed(visit: Visit, path: str = "") -> list[Record]:
         )
 
     found = newest_first(await visit.api.items(_PAYMENTS + path), "day")
-    return [{**each, "invoice": numbers(each)} for each in found]
+    return [
+        {**each, "invoice": numbers(each), "reference": reference(each["reference"])}
+        for each in found
+    ]
 
 
 def _reports(visit: Visit, reports: list[Record]) -> Table:
     def moves(report: Record) -> Iterator[Form]:
-        path, state = f"{_PAYMENTS}/reports/{report['id']}", report["state"]
-        if _collects(visit, report["payee"]) and state in ("reported", "declined"):
-            yield Form(_("Confirm"), f"{path}/confirmation")
-            if state == "reported":
-                yield Form(_("Decline"), f"{path}/refusal", "reason", grave=True)
-        if _account(visit) == report["payer"] and state in ("reported", "declined"):
-            yield Form(_("Withdraw"), f"{path}/withdrawal", "reason", grave=True)
+        path = f"{_PAYMENTS}/reports/{report['id']}"
+        if "confirm" in report["moves"]:
+            hint = _("{amount} is recorded as paid by {payer} to {payee}, which frees its cover.")
+            yield _grave(visit, _("Confirm"), f"{path}/confirmation", "", hint, report)
+        if "decline" in report["moves"]:
+            hint = _("{payer} is told that {amount} has not come. You can still confirm it later.")
+            yield _grave(visit, _("Decline"), f"{path}/refusal", "reason", hint, report)
+        if "withdraw" in report["moves"]:
+            hint = _("The report of {amount} is dropped. You can report the payment again.")
+            yield _grave(visit, _("Withdraw"), f"{path}/withdrawal", "reason", hint, report)
 
     title, empty = _("Reported by payers"), _("Every report is confirmed.")
     return Table("reports", title, reports, f"{_SHOWN} state note", actions=moves, empty=empty)
@@ -105,10 +113,16 @@ def _reports(visit: Visit, reports: list[Record]) -> Table:
 def _funds(visit: Visit, funds: list[Record]) -> Table:
     def uses(fund: Record) -> Iterator[Form]:
         path = f"{FINANCE}/unapplied/{fund['id']}"
-        if _collects(visit, fund["payee"]) and fund["reason"] not in ("on_account", "credit"):
-            yield Form(_("Assign"), f"{path}/assignment", "invoice?")
-        if is_operator(visit) or _account(visit) == fund["payer"]:
-            yield Form(_("Record a refund"), f"{path}/refund", grave=True)
+        if "assign" in fund["moves"]:
+            hint = _(
+                "{amount} pays this invoice of {payee} to {payer}. With none, it is on account."
+            )
+            yield Form(
+                _("Assign"), f"{path}/assignment", "invoice?", hint=worded(visit, hint, fund)
+            )
+        if "refund" in fund["moves"]:
+            hint = _("This records that {payee} has returned {amount} to {payer} today.")
+            yield _grave(visit, _("Record a refund"), f"{path}/refund", "", hint, fund)
 
     shown = "reference payer payee reason=cause amount"
     return Table("unapplied", _("Money that is on no invoice"), funds, shown, actions=uses)
@@ -116,12 +130,17 @@ def _funds(visit: Visit, funds: list[Record]) -> Table:
 
 def _uses(visit: Visit, uses: list[Record]) -> Table:
     def reversal(use: Record) -> Iterator[Form]:
-        if _collects(visit, use["payee"]) and not use["reversed_because"]:
+        if "reverse" in use["moves"]:
             path = f"{FINANCE}/unapplied/{use['fund']}/reversal"
-            yield Form(_("Undo"), path, "reason", grave=True)
+            hint = _("{amount} from {payer} is on no invoice again.")
+            yield _grave(visit, _("Undo"), path, "reason", hint, use)
 
     shown = "day kind reference payer payee invoice amount reversed_because"
     return Table("uses", _("Assignments and refunds"), uses, shown, actions=reversal)
+
+
+def _grave(visit: Visit, label: Phrase, path: str, asks: str, hint: Phrase, of: Record) -> Form:
+    return Form(label, path, asks, hint=worded(visit, hint, of), grave=True)
 
 
 def _record(visit: Visit, asks: list[Field], fixed: Record, half: bool = False) -> Form:

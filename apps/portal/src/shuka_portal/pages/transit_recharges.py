@@ -24,10 +24,9 @@ async def recharges(visit: Visit) -> Blocks:
     made = await visit.api.items(_PATH)
 
     def stop(decision: Record) -> list[Form]:
-        pair = {name: decision[name] for name in ("transmitter", "customer")}
-        later = (each for each in made if pair.items() <= each.items())
-        if not decides or not decision["recharged"] or decision is not [*later][-1]:
+        if "end" not in decision["moves"]:
             return []
+        pair = {name: decision[name] for name in ("transmitter", "customer")}
         fixed, initial = pair | {"recharged": False}, {"valid_from": decision["valid_from"]}
         hint = _("From this day on {customer} is not charged, even for settled days.", **pair)
         asks = "valid_from reason"

@@ -148,12 +148,6 @@ async def list_acts(
     return await paging.query(work, found, order, SettlementActChanged.model_validate)
 
 
-@router.get(_ACT)
-async def read_act(month: Month, participant: Id, _: HolderOrOverseer, work: Reading) -> Act:
-    """Where an act stands, and who moved it there."""
-    return await _read(work, month, participant)
-
-
 @router.get(f"{_ACT}/document", response_model=SettlementActIssued, responses=printing.FORMATS)
 async def download_act(
     month: Month,
@@ -171,7 +165,7 @@ async def sign_act(
     month: Month, participant: Id, body: ActSignature, caller: Owner, work: Writing
 ) -> Act:
     """Sign the act whose hash is given. With a dissent, that may follow an objection too."""
-    act, note = await _read(work, month, participant), f"SHA-256 {body.hash}"
+    act, note = await read(work, month, participant), f"SHA-256 {body.hash}"
     body.check(caller, act.hash, "§233")
     if body.dissent or body.against:
         dissent.require_allowed(work.use(Rulebook))
@@ -183,7 +177,7 @@ async def sign_act(
         )
     else:
         await SIGNING.move(work, act_id(month, participant), "sign", caller, note)
-    return await _read(work, month, participant)
+    return await read(work, month, participant)
 
 
 @router.post(f"{_ACT}/objection", openapi_extra=paragraph("§233"))
@@ -193,7 +187,7 @@ async def object_to_act(
     """Object. The disputed lines are not invoiced until the operator answers."""
     await _dispute(work, month, participant, body.against)
     await SIGNING.move(work, act_id(month, participant), "object", caller, body.reason)
-    return await _read(work, month, participant)
+    return await read(work, month, participant)
 
 
 @router.post(f"{_ACT}/reopening", openapi_extra=paragraph("§233"))
@@ -205,22 +199,18 @@ async def reopen_act(
     The operator can do the same for an act that silence accepted or whose objection it dismissed.
     """
     await ledger.lock(work)
-    before = await _read(work, month, participant)
+    before = await read(work, month, participant)
     opposed = set(body.against or (await documents.read_act(work, month, participant)).names)
-    billed = select(invoices.c.payer, invoices.c.issuer).where(
-        invoices.c.month == month,
-        (invoices.c.payer == participant) | (invoices.c.issuer == participant),
-    )
-    invoiced = opposed & {party for pair in await work.rows(billed) for party in pair}
+    invoiced = opposed & await invoiced_parties(work, month, participant)
     if invoiced and (body.against or invoiced == opposed):
         message = (
             f"The lines with {', '.join(sorted(invoiced))} are invoiced. Have the reading or "
             "price at fault corrected: that relieves the invoice at once"
         )
-        raise Conflict.because("already_invoiced", message, "§234")
+        raise Conflict.because("already_invoiced", message, "§234", parties=sorted(invoiced))
     await _dispute(work, month, participant, sorted(opposed - invoiced))
     await SIGNING.move(work, act_id(month, participant), "reopen", caller, body.reason)
-    act = await _read(work, month, participant)
+    act = await read(work, month, participant)
     # Its other parties are not told: the event would name them to each other.
     announce_correction(
         work,
@@ -246,12 +236,20 @@ async def answer_objection(
     """
     await ledger.lock(work)
     await SIGNING.move(work, act_id(month, participant), body.outcome, caller, body.reason)
-    act = await _read(work, month, participant)
+    act = await read(work, month, participant)
     if act.state == ActState.UPHELD:
         await _carry_forward(work, act)
     elif act.state in dissent.STATES:
         await dissent.require_paid(work, act)
     return act
+
+
+async def invoiced_parties(work: Work, month: str, participant: str) -> set[str]:
+    billed = select(invoices.c.payer, invoices.c.issuer).where(
+        invoices.c.month == month,
+        (invoices.c.payer == participant) | (invoices.c.issuer == participant),
+    )
+    return {party for pair in await work.rows(billed) for party in pair} - {participant}
 
 
 async def _dispute(work: Work, month: str, participant: str, against: list[str] | None) -> None:
@@ -284,7 +282,7 @@ async def _carry_forward(work: Work, act: Act) -> None:
     await ledger.post(work, "objection", put_in, basis)
 
 
-async def _read(work: Work, month: str, participant: str) -> Act:
+async def read(work: Work, month: str, participant: str) -> Act:
     row = await work.first(select(acts).where(_is(month, participant)))
     if row is None:
         raise NotFound.because("not_found", f"{participant} has no act for {month}")

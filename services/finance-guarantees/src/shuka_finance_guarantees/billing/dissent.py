@@ -49,5 +49,9 @@ async def require_paid(work: Work, act: SettlementActChanged) -> None:
     if rows := await work.rows(unpaid.order_by(invoices.c.number)):
         numbers = ", ".join(row.number for row in rows)
         raise Conflict.because(
-            "payment_first", f"{act.participant} must first pay {numbers}", "§94"
+            "payment_first",
+            f"{act.participant} must first pay {numbers}",
+            "§94",
+            payer=act.participant,
+            invoices=numbers,
         )

@@ -56,12 +56,6 @@ async def list_invoices(
     return await paging.query(work, found, order, lambda row: _standing(work, row))
 
 
-@router.get("/invoices/{number}")
-async def read_invoice(number: Number, caller: SignedIn, work: Reading) -> SettlementInvoiceChanged:
-    """Where an invoice stands."""
-    return await find(work, caller, number)
-
-
 @router.get(
     "/invoices/{number}/document",
     response_model=SettlementInvoiceIssued,
@@ -85,7 +79,7 @@ async def confirm_invoice(
     invoice = await find(work, caller, number)
     require(caller, [invoice.payer])
     body.check(caller, invoice.hash, "§235")
-    if invoice.confirmed_at or invoice.confirm_by <= work.now:
+    if not awaits_confirmation(work, invoice):
         raise Conflict.because("wrong_state", "The invoice is already confirmed", "§235")
     signed = {"confirmed_at": work.now, "confirmed_by": caller.subject}
     [confirmed] = await change(work, invoices.c.number == number, **signed)
@@ -99,6 +93,10 @@ async def announce_overdue(work: Work, day: date) -> None:
     # An invoice that carries a credit relieves the older ones only until it is due itself.
     relieved = select(invoices.c.payer).where(invoices.c.credit_pending > 0).distinct()
     ledger.review_later(work, [row.payer for row in await work.rows(relieved)])
+
+
+def awaits_confirmation(work: Work, invoice: SettlementInvoiceChanged) -> bool:
+    return not invoice.confirmed_at and work.now < invoice.confirm_by
 
 
 def is_overdue(work: Work) -> ColumnElement[bool]:

@@ -1,6 +1,7 @@
 """Closing a month into acts (§232). It takes what the ledger has, whatever the source."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cache, partial
 from typing import Literal
@@ -24,6 +25,7 @@ from shuka_contracts.values import Input, Month, Text
 from shuka_finance_guarantees import ledger, special_account
 from shuka_finance_guarantees.billing import acts, contracts, corrections, warnings
 from shuka_finance_guarantees.billing.left_out import LeftOut, find_left_out
+from shuka_finance_guarantees.moves import is_operator, open_moves
 from shuka_finance_guarantees.rules.documents import OPENING_DEBT, party_card, sealed, vat_rate
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.tables import months
@@ -68,6 +70,10 @@ class MonthClose(LeftOut):
     closed_by: str | None = None
     """Null if it closed by itself."""
     reason: str | None = None
+    moves: Sequence[str] = ()
+    """`close`, for the operator, once the month has ended."""
+    needs_reason: bool = False
+    """Closing it now would leave something out."""
 
 
 async def open_first_month(work: Work) -> None:
@@ -76,17 +82,25 @@ async def open_first_month(work: Work) -> None:
 
 
 @router.get("/months/{month}/close")
-async def preview_close(month: Month, _: Overseer, work: Reading) -> MonthClose:
+async def preview_close(month: Month, caller: Overseer, work: Reading) -> MonthClose:
     """What closing the month now would leave out. For a closed month, what it did, and why."""
     if (row := await work.first(select(months).filter_by(month=month))) is None:
-        message = f"The month to close next is {await ledger.open_month(work)}"
-        raise NotFound.because("month_not_open", message, "§232")
+        first = await ledger.open_month(work)
+        message = f"The month to close next is {first}"
+        raise NotFound.because("month_not_open", message, "§232", month=first)
     due = await _closing_time(work, month)
     if row.closed_at:
         return MonthClose(**row._mapping, **(row.left_out or {}), state="closed", due_at=due)
     is_over = work.use(Rulebook).day_of(work.now) >= first_day(month, 1)
-    left_out = dict(await find_left_out(work, month))
-    return MonthClose(month=month, state="ended" if is_over else "open", due_at=due, **left_out)
+    left_out = await find_left_out(work, month)
+    return MonthClose(
+        **dict(left_out),
+        month=month,
+        state="ended" if is_over else "open",
+        due_at=due,
+        moves=open_moves(work, caller, close=is_over and is_operator(caller)),
+        needs_reason=bool(left_out.in_words()),
+    )
 
 
 @router.post("/months/{month}/close")
@@ -96,7 +110,9 @@ async def close_early(
     """Draw up the acts now, rather than at the start of the last working day for them."""
     await ledger.lock(work)
     if month != (due := await ledger.open_month(work)):
-        raise Conflict.because("month_not_open", f"The month to close next is {due}", "§232")
+        raise Conflict.because(
+            "month_not_open", f"The month to close next is {due}", "§232", month=due
+        )
     if work.use(Rulebook).day_of(work.now) < first_day(month, 1):
         raise Conflict.because("month_not_over", f"{month} has not ended", "§232")
     left_out, reason = await find_left_out(work, month), ((body and body.reason) or "").strip()

@@ -4,7 +4,7 @@ Every sum received is a fund, and its allocations say which invoices it pays.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -72,7 +72,7 @@ async def take_back(
     uses = one_of(fund_uses.c.fund, ids) & fund_uses.c.reversed_because.is_(None)
     if refund := await work.first(select(fund_uses).where(uses, fund_uses.c.kind == "refund")):
         message = f"{refund.amount} of it was refunded on {refund.day}: reverse the refund first"
-        raise Conflict.because("refunded", message, "§200")
+        raise Conflict.because("refunded", message, "§200", amount=refund.amount, day=refund.day)
     await work.execute(fund_uses.update().where(uses).values(reversed_because=reason))
     undone = allocations.delete().where(one_of(allocations.c.fund, ids)).returning(allocations)
     reopened = await work.rows(undone)
@@ -85,6 +85,13 @@ async def take_back(
     await post(work, ledger.PAYMENT, payer, payee, reference, day, -counted)
     await post(work, ledger.HELD, payer, payee, reference, day, -held)
     return held
+
+
+async def refunded(work: Work, payers: Collection[str]) -> Sequence[Any]:
+    """These payers' funds with a standing refund, which `take_back` refuses to undo."""
+    refunds = select(fund_uses.c.fund).filter_by(kind="refund", reversed_because=None)
+    own = select(unapplied).where(one_of(unapplied.c.payer, payers))
+    return await work.rows(own.where(unapplied.c.id.in_(refunds)))
 
 
 async def restore(work: Work, fund: int, amount: Decimal, day: date) -> None:

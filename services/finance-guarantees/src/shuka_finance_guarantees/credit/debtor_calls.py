@@ -1,6 +1,6 @@
 """Calling a debtor's guarantee for all its overdue invoices at once (§197, 208)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 from uuid import UUID, uuid4
 
@@ -14,6 +14,7 @@ from shuka_finance_guarantees.access import account_of
 from shuka_finance_guarantees.billing import corrections
 from shuka_finance_guarantees.billing.invoices import OWED, is_overdue
 from shuka_finance_guarantees.call_book import Claimed
+from shuka_finance_guarantees.moves import open_moves
 from shuka_finance_guarantees.rules.calls import obstacle
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.rules.special_account import is_pledgee
@@ -23,6 +24,7 @@ from shuka_kit.faults import Conflict, Fault, Forbidden, NotFound
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
 from shuka_kit.messages import Model
+from shuka_kit.tables import one_of
 from shuka_kit.work import Work
 
 router = new_router("Guarantees")
@@ -56,6 +58,8 @@ class DebtorCalls(Model):
     """By `calls`."""
     shortfall: Money
     """What the guarantees will not pay of that. The debtor still owes it."""
+    moves: Sequence[str] = ()
+    """In a preview, `call` if there is anything to call."""
 
 
 class Previewed(Input):
@@ -67,7 +71,8 @@ class Previewed(Input):
 async def preview_calls(participant: Id, caller: SignedIn, work: Reading) -> DebtorCalls:
     """What calling the debtor's guarantee would do now."""
     guarantor = await _guarantor(work, caller, participant)
-    return await _plan(work, caller, participant, guarantor)
+    plan = await _plan(work, caller, participant, guarantor)
+    return plan.model_copy(update={"moves": open_moves(work, caller, call=plan.calls)})
 
 
 @router.post("/accounts/{participant}/calls", openapi_extra=paragraph("§197"))
@@ -98,6 +103,26 @@ async def call_for_all_overdue(
         for call, each in made.items()
     ]
     return plan.model_copy(update={"state": "done", "calls": called, **_sums(called)})
+
+
+async def callable_debtors(work: Work, guarantors: Mapping[str, str]) -> set[str]:
+    """Of some debtors, each with its guarantor, those that the operator can make a call for."""
+    overdue = select(invoices.c.number, invoices.c.payer, invoices.c.issuer).where(is_overdue(work))
+    if not (debts := await work.rows(overdue.where(one_of(invoices.c.payer, guarantors)))):
+        return set()
+    today, answering = work.use(Rulebook).day_of(work.now), {guarantors[d.payer] for d in debts}
+    with_bank = {row.invoice for row, _ in await call_book.awaiting_bank(work)}
+    covered = {each.participant for each in await guarantees.drawable_of(work, answering, today)}
+    answers_for = await calls.answers_for(work)
+    return {
+        debtor
+        for number, debtor, creditor in debts
+        if not obstacle(
+            is_called=number in with_bank,
+            is_secured=answers_for(guarantors[debtor], debtor, creditor),
+            has_cover=guarantors[debtor] in covered,
+        )
+    }
 
 
 async def _guarantor(work: Work, caller: Caller, debtor: str) -> str:

@@ -13,13 +13,16 @@ from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.units import ZERO
 from shuka_contracts.values import Day, Id, Money
 from shuka_finance_guarantees import cover
+from shuka_finance_guarantees.credit.debtor_calls import callable_debtors
 from shuka_finance_guarantees.credit.standing import at_least, read_standings
 from shuka_finance_guarantees.ledger import HELD, PAYMENT
+from shuka_finance_guarantees.moves import is_operator, open_moves
 from shuka_finance_guarantees.rules import credit
 from shuka_finance_guarantees.rules.cover import Exposure
 from shuka_finance_guarantees.rules.escalation import Level, Standing
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.tables import accounts, ledger
+from shuka_kit.auth import Caller
 from shuka_kit.faults import NotFound
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, new_router
@@ -62,6 +65,8 @@ class CreditRisk(Model):
     """The last day of its last guarantee that has money left."""
     due_after_guarantee: Money
     """Debts that fall due when the guarantee can no longer be called for them."""
+    moves: list[str]
+    """`call`, for the operator, if a guarantee can be called for an overdue invoice."""
 
 
 class RankedRisk(CreditRisk):
@@ -69,43 +74,51 @@ class RankedRisk(CreditRisk):
 
 
 @router.get("/accounts")
-async def list_accounts(_: Overseer, work: Reading, paging: Paged) -> Page[RankedRisk]:
+async def list_accounts(caller: Overseer, work: Reading, paging: Paged) -> Page[RankedRisk]:
     """Every participant, by the share of its cover that is used. Debt with no cover comes first."""
     standings, exposure = await read_standings(work)
     standings.sort(key=lambda each: each.rank_key)
     ranks = {each.participant: rank for rank, each in enumerate(standings, start=1)}
     page = paging.of(ranks, lambda party: f"{ranks[party]:09}")
-    risks = await _risks(work, [standings[ranks[party] - 1] for party in page.items], exposure)
+    risks = await _risks(
+        work, caller, [standings[ranks[party] - 1] for party in page.items], exposure
+    )
     items = [RankedRisk(**dict(each), rank=ranks[each.participant]) for each in risks]
     return Page(items=items, next=page.next)
 
 
 @router.get("/accounts/{participant}/risk")
-async def read_risk(participant: Id, _: OwnerOrOverseer, work: Reading) -> CreditRisk:
+async def read_risk(participant: Id, caller: OwnerOrOverseer, work: Reading) -> CreditRisk:
     """A participant's figures as `/accounts` has them, without its rank."""
     standings, exposure = await read_standings(work, [participant])
     if not standings:
         raise NotFound.because("participant_unknown", f"{participant} is not registered")
-    [risk] = await _risks(work, standings, exposure)
+    [risk] = await _risks(work, caller, standings, exposure)
     return risk
 
 
-async def _risks(work: Work, standings: Sequence[Standing], exposure: Exposure) -> list[CreditRisk]:
+async def _risks(
+    work: Work, caller: Caller, standings: Sequence[Standing], exposure: Exposure
+) -> list[CreditRisk]:
     today, day = work.use(Rulebook).day_of(work.now), cover.next_delivery_day(work)
     groups = [exposure.debtors(each.participant, day) for each in standings]
     debtors = {each for group in groups for each in group}
     rates, changes = await _daily_rates(work, debtors, today), await _week_changes(work, debtors)
+    late = {each.participant for each in standings if each.overdue.invoices}
+    guarantors = {party: exposure.guarantor(party, today) for party in late}
+    to_call = await callable_debtors(work, guarantors) if late and is_operator(caller) else set()
     return [
         _risk(
             standing,
             rate=total(rates.get(each, ZERO) for each in group),
             change=total(changes.get(each, ZERO) for each in group),
+            moves=open_moves(work, caller, call=standing.participant in to_call),
         )
         for standing, group in zip(standings, groups, strict=True)
     ]
 
 
-def _risk(standing: Standing, *, rate: Decimal, change: Decimal) -> CreditRisk:
+def _risk(standing: Standing, *, rate: Decimal, change: Decimal, moves: list[str]) -> CreditRisk:
     own, overdue = standing.cover, standing.overdue
     has_cover = standing.relies_on_own_cover and standing.has_lodged
     is_in_use = has_cover and (own.limit or own.used)
@@ -127,6 +140,7 @@ def _risk(standing: Standing, *, rate: Decimal, change: Decimal) -> CreditRisk:
         overdue_since=overdue.due_on,
         guarantee_ends=max((g.valid_to for g in standing.guarantees if g.amount), default=None),
         due_after_guarantee=standing.due_after_guarantee,
+        moves=moves,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from uuid import UUID
@@ -71,6 +71,11 @@ class Exposure:
     def limit(self, party: str, day: date) -> Decimal:
         return limit_on(self.guarantees[party], day)
 
+    def without(self, party: str, guarantee: UUID) -> "Exposure":
+        lodged = defaultdict(list, self.guarantees)
+        lodged[party] = [each for each in lodged[party] if each.id != guarantee]
+        return replace(self, guarantees=lodged)
+
     def has_lodged(self, party: str, day: date) -> bool:
         return any(each.valid_from <= day for each in self.guarantees[party])
 
@@ -101,7 +106,7 @@ def guarantee_faults(rulebook: Rulebook, guarantee: Guarantee) -> Iterator[Fault
     shortest = rulebook.guarantees.shortest_term_days if rulebook.guarantees else 1
     if (guarantee.valid_to - guarantee.valid_from).days + 1 < shortest:
         message = f"A guarantee runs for {shortest} days at least"
-        yield Fault("term_too_short", message, "§198", "valid_to")
+        yield Fault("term_too_short", message, "§198", "valid_to", figures={"count": shortest})
 
 
 def amendment_faults(
@@ -113,7 +118,8 @@ def amendment_faults(
     if top_up is not None and top_up <= 0:
         yield Fault("amount_not_positive", "The top-up must be above zero", "§198", "top_up")
     if extended_to and extended_to < valid_to:
-        yield Fault("term_shortened", f"The guarantee runs until {valid_to}", "§198", "valid_to")
+        message = f"The guarantee runs until {valid_to}"
+        yield Fault("term_shortened", message, "§198", "valid_to", figures={"valid_to": valid_to})
 
 
 def cover_faults(

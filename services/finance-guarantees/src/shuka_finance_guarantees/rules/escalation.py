@@ -113,6 +113,8 @@ def follow(before: Warned | None, amount: Decimal, limit: Decimal) -> Warned:
 def message(standing: Standing, kind: WarningKind) -> str:
     party, cover, overdue = standing.participant, standing.cover, standing.overdue
     match kind:
+        case "cover_exhausted" | "cover_exceeded" if standing.blocked == "nothing":
+            return f"The debts of {party}, {cover.debts}, have reached its limit of {cover.limit}"
         case "cover_exhausted":
             return (
                 f"The guarantee of {party} is exhausted, so its new bids are refused. "

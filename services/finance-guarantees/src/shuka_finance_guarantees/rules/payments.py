@@ -28,10 +28,11 @@ def date_faults(
         yield Fault("paid_in_future", f"{day} is in the future", paragraph, "day")
     elif day < first_day(first_month, -ADVANCE_MONTHS):
         message = f"{day} is long before the market's first month, {first_month}"
-        yield Fault("paid_too_early", message, paragraph, "day")
+        yield Fault("paid_too_early", message, paragraph, "day", figures={"month": first_month})
     elif day < today - OLDEST_FOR_PARTIES and not by_operator:
         message = f"{day} is over {OLDEST_FOR_PARTIES.days} days ago: ask the market operator"
-        yield Fault("paid_too_early", message, paragraph, "day")
+        oldest = {"first_day": today - OLDEST_FOR_PARTIES}
+        yield Fault("paid_too_early", message, paragraph, "day", figures=oldest)
 
 
 def part_faults(amount: Decimal, parts: Sequence[tuple[str, Decimal | None]]) -> Iterator[Fault]:

@@ -74,6 +74,12 @@ def withdrawal_faults(
 ) -> Iterator[Fault]:
     if pledged:
         message = f"The account is pledged until these are paid: {', '.join(sorted(pledged))}"
-        yield Fault("account_pledged", message, "§209", "kind")
+        yield Fault(
+            "account_pledged", message, "§209", "kind", figures={"parties": sorted(pledged)}
+        )
     if amount > balance:
-        yield Fault("balance_insufficient", f"The account holds {balance}", "§210", "amount")
+        message, figures = (
+            f"The account holds {balance}",
+            {"balance": balance, "shortfall": amount - balance},
+        )
+        yield Fault("balance_insufficient", message, "§210", "amount", figures=figures)

@@ -72,7 +72,9 @@ async def assign_statement_line(
     require(caller, [payee], [Actor.MARKET_OPERATOR])
     if heading.payee not in (None, payee):
         message = f"This is a statement of {heading.payee}'s account, not of {payee}'s"
-        raise Refusal(Fault("other_payee", message, "§200", "payee"))
+        raise Refusal(
+            Fault("other_payee", message, "§200", "payee", figures={"payee": heading.payee})
+        )
     transfer = _in_own_currency(work, store.transfer_of(row), body.amount)
     is_own = transfer.currency in ("", work.use(Rulebook).currency)
     basis = Basis.BY_HAND if is_own else Basis.CONVERTED
@@ -148,7 +150,9 @@ async def _parties(
         pair = invoice and (body.payer or invoice.payer, body.payee or invoice.issuer)
         if not invoice or pair != (invoice.payer, invoice.issuer):
             message = f"There is no invoice {number} between these parties"
-            raise Refusal(Fault("invoice_unknown", message, "§200", "invoice"))
+            raise Refusal(
+                Fault("invoice_unknown", message, "§200", "invoice", figures={"invoice": number})
+            )
         payer, payee = pair
     parties = {"payer": body.payer or payer, "payee": body.payee or payee}
     refuse(
@@ -189,7 +193,8 @@ async def _refuse_if_recorded(work: Work, payment: Payment, statement: UUID) -> 
             f"Payment {twin.reference} of {twin.day} has the same parties and amount. "
             "Dismiss the line if it is that one, or say that it is a separate transfer"
         )
-        raise Conflict(Fault("possible_duplicate", message, "§200", "separate"))
+        earlier = {"reference": twin.reference, "day": twin.day}
+        raise Conflict(Fault("possible_duplicate", message, "§200", "separate", figures=earlier))
 
 
 async def _change(work: Work, rows: list[Any], **values: Any) -> list[BankStatementLine]:

@@ -13,6 +13,8 @@ from sqlalchemy import Select, select
 
 from shuka_contracts.values import Actor, Day, Id, Money
 from shuka_finance_guarantees.access import require, visible
+from shuka_finance_guarantees.billing import settling
+from shuka_finance_guarantees.moves import is_party_or_operator, open_moves
 from shuka_finance_guarantees.payment_journal import InvoicePart
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.rules.statements.model import Basis, Line, LineState
@@ -74,8 +76,48 @@ class BankStatement(BankStatementHeading):
     counts: dict[LineState, int]
     amount: Money
     """Of the matched lines, but for those converted from another currency."""
-    lines: list[BankStatementLine]
+    lines: Sequence[BankStatementLine]
     """Empty once it is discarded or reversed."""
+
+
+class LineWithMoves(BankStatementLine):
+    moves: list[str]
+    """Of `assign`, `dismiss` and `reopen`."""
+
+
+class StatementWithMoves(BankStatement):
+    lines: Sequence[LineWithMoves]
+    moves: list[str]
+    """Of `confirm`, `discard` and `reverse`."""
+
+
+async def with_moves(work: Work, caller: Caller, statement: BankStatement) -> StatementWithMoves:
+    """They are no part of its hash."""
+    may_change = is_party_or_operator(caller, statement.owner)
+    is_preview = may_change and statement.state == "preview"
+    is_confirmed = may_change and statement.state == "confirmed"
+    matched = [each for each in statement.lines if each.state == LineState.MATCHED]
+    funds = await settling.refunded(work, {each.payer for each in matched if each.payer})
+    refunded = {(each.payer, each.reference) for each in funds}
+    pinned = {each.line for each in matched if (each.payer, each.payment) in refunded}
+
+    def shown(line: BankStatementLine) -> LineWithMoves:
+        is_open = line.state == LineState.UNMATCHED
+        is_closed = not is_open and line.state != LineState.IGNORED
+        moves = open_moves(
+            work,
+            caller,
+            assign=is_open and line.amount > 0,
+            dismiss=is_open,
+            reopen=is_closed and line.line not in pinned,
+        )
+        return LineWithMoves(**dict(line), moves=moves if is_confirmed else [])
+
+    reverse = is_confirmed and not pinned
+    moves = open_moves(work, caller, confirm=is_preview, discard=is_preview, reverse=reverse)
+    return StatementWithMoves(
+        **dict(statement) | {"lines": [*map(shown, statement.lines)]}, moves=moves
+    )
 
 
 def own(caller: Caller) -> Select[Any]:

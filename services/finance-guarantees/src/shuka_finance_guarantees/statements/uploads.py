@@ -95,9 +95,12 @@ async def list_bank_statements(
 
 
 @router.get("/bank-statements/{statement}")
-async def read_bank_statement(statement: UUID, caller: SignedIn, work: Reading) -> BankStatement:
+async def read_bank_statement(
+    statement: UUID, caller: SignedIn, work: Reading
+) -> store.StatementWithMoves:
     """A statement with its lines. A preview shows what confirming it would do now."""
-    return await _read(work, await store.find(work, caller, statement))
+    found = await _read(work, await store.find(work, caller, statement))
+    return await store.with_moves(work, caller, found)
 
 
 @router.post("/bank-statements/{statement}/confirmation", openapi_extra=paragraph("§200"))
