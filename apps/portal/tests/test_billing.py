@@ -16,12 +16,12 @@ async def test_cards_are_mended_a_signature_taken_back_and_an_invoice_relieved(m
     operator, north = await signed_in("market_operator"), await signed_in("NORTH")
 
     page = await operator.open("/close")
-    assert ["market_operator", "Tax number, Address, Bank account"] in page.tables["warnings"]
+    assert ["Market operator", "Tax number, Address, Bank account"] in page.tables["warnings"]
     await operator.follow("/operators")
     card = {"name": "The Exchange", "tax_number": "1", "address": "Here", "bank_account": "2"}
     await operator.do("Save", card)
     await market.sandbox.drain()
-    assert "market_operator" not in str((await operator.open("/close")).tables["warnings"])
+    assert "Market operator" not in str((await operator.open("/close")).tables["warnings"])
     await operator.do("Close the month", reason="Only one day was metered")
 
     await sign(market, "NORTH")

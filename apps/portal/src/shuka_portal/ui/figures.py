@@ -7,6 +7,7 @@ from string import Formatter
 from types import ModuleType
 from typing import Any
 
+from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_portal.language import Language, Phrase, _
 from shuka_portal.ui.fields import Kind
 from shuka_portal.ui.glossary import GLOSSARY
@@ -47,7 +48,8 @@ def _shown(name: str, value: Any, language: Language, currency: str) -> object:
     field = GLOSSARY[name]
     if field.kind == Kind.MONTH:
         return language.month(value)
-    if field.kind in (Kind.TERM, Kind.TERMS, Kind.STATE):
+    is_operator = field.kind == Kind.ID and value in OPERATORS
+    if is_operator or field.kind in (Kind.TERM, Kind.TERMS, Kind.STATE):
         return term(value)
     [figure] = field.column([value])
     unit = field.unit(currency)
