@@ -66,7 +66,7 @@ async def test_a_statement_counts_once_it_is_confirmed_and_only_once(market):
     preview = await hydro.get(FINANCE + path)
     assert bases(preview) == ["already_recorded", "by_number", *rest]
     for _ in range(2):
-        assert (await confirm(market, "HYDRO", preview))["lines"] == preview["lines"]
+        assert (await confirm(market, "HYDRO", preview))["hash"] == preview["hash"]
     assert await unpaid(market) == [2400, 0]
     assert await waiting(market, "HYDRO") == ["statement_unmatched"]
     assert (await upload(market, "HYDRO", TABLE))["state"] == "confirmed"
