@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
+from pydantic_core import PydanticCustomError
 from stdnum.eu import eic
 from stdnum.exceptions import ValidationError
 
@@ -16,9 +17,9 @@ def _party_code(written: str) -> str:
     try:
         code: str = eic.validate(written.upper())
     except ValidationError as error:
-        raise ValueError(f"is not an EIC code. {error}") from None
+        raise PydanticCustomError("eic", "is not an EIC code. {why}", {"why": str(error)}) from None
     if code[2] != "X":
-        raise ValueError("is not a party's EIC code, whose third character is X")
+        raise PydanticCustomError("eic", "is not a party's EIC code, whose third character is X")
     return code
 
 

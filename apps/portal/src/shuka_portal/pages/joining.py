@@ -17,6 +17,7 @@ from shuka_portal.pages.cases import (
     state_of,
 )
 from shuka_portal.pages.common import has_auction
+from shuka_portal.pages.people import USERNAME
 from shuka_portal.serving import page, redirect
 from shuka_portal.ui.blocks import Actions, Blocks, Facts, Link, Notice
 from shuka_portal.ui.fields import Field, Kind
@@ -45,6 +46,11 @@ _SITE = (
     "site.address site.voltage_kv point.id=point point.grid=grid "
     "point.voltage_group=voltage_group? site.technical_data"
 )
+_HINTS = {
+    "brp": _("The identifier of the party whose group you join. If empty, you are your own."),
+    "point.grid": _("The identifier of the grid that you are connected to."),
+    "user.username": USERNAME.hint,
+}
 
 
 def _questions(visit: Visit, role: Role) -> list[Field]:
@@ -55,7 +61,7 @@ def _questions(visit: Visit, role: Role) -> list[Field]:
         asked += ["consumption.last_year", _SITE, "consumption.metering_complies"]
     if visit.rulebook.may_trade(role, Segment.REGULATED, Side.BUY):
         asked.insert(1, "connection_volume?")
-    return fields(" ".join(asked))
+    return [each.but(hint=_HINTS.get(each.key, each.hint)) for each in fields(" ".join(asked))]
 
 
 def _application(values: Record) -> Record:

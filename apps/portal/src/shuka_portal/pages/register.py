@@ -8,6 +8,7 @@ from shuka_contracts.values import Actor
 from shuka_portal.api import REGISTRY, Record
 from shuka_portal.language import _
 from shuka_portal.pages import card_forms
+from shuka_portal.pages.cases import CASES
 from shuka_portal.pages.common import has_auction, has_quotas, is_operator, one_of, whose
 from shuka_portal.pages.groups import balance_group
 from shuka_portal.pages.register_entries import (
@@ -22,7 +23,7 @@ from shuka_portal.ui.blocks import Actions, Blocks, Facts, Link, Notice
 from shuka_portal.ui.forms import Form, dotted
 from shuka_portal.ui.glossary import field, fields
 from shuka_portal.ui.tables import Table
-from shuka_portal.ui.terms import TERMS, terms
+from shuka_portal.ui.terms import TERMS, term, terms
 from shuka_portal.visit import Visit, address
 
 _OBSTACLES = {
@@ -79,6 +80,10 @@ async def card(visit: Visit) -> Blocks:
     standing = await visit.api.get(f"{PARTICIPANTS}/{party}/participation")
     record = dotted(found | found["profile"]) | {k: standing[k] for k in ("first_day", "last_day")}
     record["commissioning"] = record["commissioning"] or None
+    if visit.party:
+        for case in await visit.api.items(CASES, state="requested"):
+            text = _("Awaits the market operator: {kind}.", kind=term(case["kind"]))
+            yield Notice(text, link=Link(_("Open"), f"/cases/{case['id']}"))
     requests = [form async for form in card_forms.requests(visit, record, standing)]
     yield Actions([*card_forms.editing(visit, record, standing["moves"]), *requests, entries])
     shown = (

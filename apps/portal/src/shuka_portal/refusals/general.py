@@ -53,6 +53,7 @@ MALFORMED: Sentences = {
     "decimal_parsing": _NUMBER,
     "int_parsing": _NUMBER,
     "int_from_float": _NUMBER,
+    "eic": _("This is not a party's EIC code. Check each of its 16 characters."),
     "enum": _CHOICE,
     "literal_error": _CHOICE,
     "date_from_datetime_parsing": _DAY,

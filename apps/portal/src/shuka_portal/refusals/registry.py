@@ -16,6 +16,12 @@ SENTENCES: Sentences = {
     "successor_needed": _("Nobody would have the role “{role}” on {day}. Name a successor."),
     "successor_not_needed": _("The role “{role}” has no successor."),
     "nothing_to_correct": _("This would change nothing."),
+    "backdated": _("It cannot take effect on {day}. The earliest day is {first_day}."),
+    "participant_unknown": (
+        _("On {day} the point {point} would name {participant}, which is not in the market then."),
+        _("On {day} {member} would be with {participant}, which is not in the market then."),
+        _("{participant} is not in the market on {day}."),
+    ),
     "entry_unknown": _("There is no entry from {day}."),
     "entry_in_the_way": _("There is an entry from {day}. Correct or withdraw that first."),
     "first_entry": _("This is the registration. Correct its first day, or annul it."),

@@ -54,7 +54,15 @@ async def correct_membership(
     refuse(draft.before.unknown(brp=body.brp))
     if not draft.before.participant(participant, body.valid_from):
         message = f"{participant} is not in the market on {body.valid_from}"
-        raise Refusal(Fault("participant_unknown", message, "§50", "valid_from"))
+        raise Refusal(
+            Fault(
+                "participant_unknown",
+                message,
+                "§50",
+                "valid_from",
+                figures={"participant": participant, "day": body.valid_from},
+            )
+        )
     if body.replaces and body.replaces != body.valid_from:
         draft.withdraw(_move_from(draft, participant, body.replaces))
         if not draft.after.memberships[participant].on(body.replaces):

@@ -85,7 +85,12 @@ def change_faults(
     member = register.participant(change.member, change.valid_from)
     if member is None:
         message = f"{change.member} is not a registered participant on {change.valid_from}"
-        yield Fault("participant_unknown", message, "§50")
+        yield Fault(
+            "participant_unknown",
+            message,
+            "§50",
+            figures={"participant": change.member, "day": change.valid_from},
+        )
     elif change.brp in (change.member, register.brp_of(change.member, change.valid_from)):
         yield Fault(
             "already_a_member",

@@ -76,7 +76,14 @@ def hand_over(
         _reopen(draft, successor, day - ONE_DAY, day - ONE_DAY, None)  # It carries on after all.
     if not after.participant(successor, day):
         message = f"{successor} is not a registered participant on {day}"
-        raise Refusal(Fault("participant_unknown", message, field="successor"))
+        raise Refusal(
+            Fault(
+                "participant_unknown",
+                message,
+                field="successor",
+                figures={"participant": successor, "day": day},
+            )
+        )
     set_card(draft, successor, day, {"role": role})
     for start, brp in list(onward(after.memberships[successor], day)):
         if brp != successor:
