@@ -134,11 +134,13 @@ class Walk:
             return
         self._services.writes.clear()
         self.tried += 1
+        cookies = httpx.Cookies(visitor.http.cookies)
         with writes_undone():
             reply = await visitor.http.post(action, data=values | typed, follow_redirects=False)
             if reviewed := re.search(r'name="reviewed" value="(\w+)"', reply.text):
                 data = values | typed | {"reviewed": reviewed[1]}
                 reply = await visitor.http.post(action, data=data, follow_redirects=False)
+        visitor.http.cookies = cookies  # A form may have begun to act under a mandate.
         if reply.status_code >= 500:
             self.problems.append(f"{place}: {reply.status_code}")
         refused = [
