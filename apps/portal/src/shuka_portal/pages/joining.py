@@ -135,7 +135,7 @@ async def _opened_by(visit: Visit, key: str) -> Record:
 
 
 def _has_applied(visit: Visit) -> bool:
-    return has_auction(visit) and bool(visit.cookies.get("application"))
+    return has_auction(visit) and not visit.me and bool(visit.cookies.get("application"))
 
 
 @page(_OWN, _("Your application"), _has_applied)
