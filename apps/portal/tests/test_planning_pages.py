@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from tests.support.planning import SO, call, hours, kwh
+from tests.support.planning import SO, call, hours, interconnector, kwh
 from tests.support.stage import DAY, EVE, NEXT_DAY, instant
 from tests.support.walk import Walk
 
@@ -115,7 +115,12 @@ async def test_grids_and_ends_start_from_what_is_stored(market):
         "Ended",
     ]
 
-    for address in ("/outages", "/self-supply"):
+    await market.register("DAM", "competitive_plant", capacity_kw=120)
+    await call(market, "DAM", "POST", "/outages", outage | times | {"participant": "DAM"})
+    rows = (await system.open("/availability", participant="DAM")).tables["availability"]
+    assert [row[2] for row in rows[6:9]] == ["120", "115", "120"]
+
+    for address in ("/outages", "/self-supply", "/availability"):
         await walk.page("HYDRO", address)
     for address in ("/outages", f"/forecasts?day={NEXT_DAY}", "/forecasts?day=2027-03-01"):
         await walk.page("system_operator", address)
@@ -149,11 +154,14 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
     assert (supply["capacity_kw"], supply["must_run_kw"], len(supply["maintenance"])) == (50, 5, 1)
     assert (await hydro.open("/annual-forecasts/2028/NORTH")).status == 404
 
+    await interconnector(market, "P-GE", "GE", 100)
     await system.open("/annual")
-    await system.do("Draft the balance", reserve_kw="0")
+    exported = {"agreed.P-GE": ("flow.csv", filled.replace(",10\n", ",-2\n"))}
+    await system.do("Draft the balance", reserve_kw="0", files=exported)
     await market.sandbox.drain()
     page = await system.follow("/annual/2028/1")
     assert "Circulate" in buttons(page) and "Submit" not in buttons(page)
+    assert page.tables["months"][2][1:] == ["6,960", "8,352", "0", "1,392"]
     await system.do("Circulate")
     await north.open("/annual/2028/1")
     await north.do("Send", kind="objection", text="Too little")

@@ -280,6 +280,7 @@ SECTIONS = [
             register_entries.participant,
             regulated.allocation,
             system.account,
+            system.availability,
             tariffs.calculation,
             tariff_figures.proposal,
         ],

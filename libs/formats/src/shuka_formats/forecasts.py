@@ -13,14 +13,19 @@ COLUMNS = ("day", "period", "quantity")
 
 
 def read_forecast(
-    file: str, content: bytes, periods: Mapping[date, int], options: ReadOptions = NO_OPTIONS
+    file: str,
+    content: bytes,
+    periods: Mapping[date, int],
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    signed: bool = False,
 ) -> list[Decimal]:
     """kWh in the order of time. `periods` has each day's number of them, and all must be there."""
     table = parse_table(file, content, COLUMNS, options, MOST_SMALL_BYTES)
     rows = zip(
         table.dates("day"),
         table.numbers("period", whole),
-        table.numbers("quantity", _energy),
+        table.numbers("quantity", _energy if signed else _not_negative),
         strict=True,
     )
     table.check()
@@ -42,9 +47,13 @@ def read_forecast(
     return [given[each] for each in wanted]
 
 
-def _energy(number: Decimal) -> Decimal:
+def _not_negative(number: Decimal) -> Decimal:
     if number < 0:
         raise ValueError("is negative")
+    return _energy(number)
+
+
+def _energy(number: Decimal) -> Decimal:
     if number.scaleb(3) != number.scaleb(3).to_integral_value():
         raise ValueError("has more than three decimal places of a kWh")
     return number

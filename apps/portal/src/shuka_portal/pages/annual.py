@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from shuka_portal.api import PLANNING, Record
 from shuka_portal.language import _
-from shuka_portal.pages.common import has_auction, history
+from shuka_portal.pages.annual_forecasts import read_year
+from shuka_portal.pages.common import has_auction, history, reading_options
 from shuka_portal.pages.remedies import withdrawal
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice
 from shuka_portal.ui.charts import series_chart
+from shuka_portal.ui.fields import Field
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
@@ -37,22 +39,38 @@ def _response_actions(response: Record) -> Iterator[Form]:
             yield Form(MOVES[move], f"{path}/{move}", "reason")
 
 
-async def _drafting(visit: Visit, path: str) -> Form:
-    lines = [each["point"] for each in await visit.api.items(f"{PLANNING}/interconnectors")]
-    prices = [
+def _exchange_inputs(point: str) -> list[Field]:
+    return [
         field("price?").but(
             key=f"import.{point}",
             label=_("Import price at {point}", point=point),
-            hint=_("Without a price, nothing is imported there."),
-        )
-        for point in lines
+            hint=_("Without a price, only what is agreed is imported."),
+        ),
+        field("file?").but(
+            key=f"agreed.{point}",
+            label=_("Agreed net import at {point}", point=point),
+            hint=_(
+                "A day, a period and a quantity for every period of the year. Export is negative."
+            ),
+        ),
     ]
 
-    def shape(values: Record) -> Record:
-        exchanges = [{"point": p, "import_price": values.get(f"import.{p}")} for p in lines]
-        return {"reserve_kw": values["reserve_kw"], "exchanges": exchanges}
 
-    return Form(_("Draft the balance"), f"{path}/drafts", ["reserve_kw", *prices], shape=shape)
+async def _drafting(visit: Visit, year: int) -> Form:
+    lines = [each["point"] for each in await visit.api.items(f"{PLANNING}/interconnectors")]
+
+    async def send(visit: Visit, form: Form, values: Record) -> object:
+        exchanges = []
+        for point in lines:
+            file, price = values.get(f"agreed.{point}"), values.get(f"import.{point}")
+            agreed = await read_year(visit, year, file, values, signed=True) if file else None
+            exchanges.append({"point": point, "import_price": price, "agreed": agreed})
+        body = {"reserve_kw": values["reserve_kw"], "exchanges": exchanges}
+        return await visit.write("POST", form.path, json=body)
+
+    asks = [field("reserve_kw"), *(each for point in lines for each in _exchange_inputs(point))]
+    asks += reading_options() if lines else []
+    return Form(_("Draft the balance"), f"{PLANNING}/years/{year}/drafts", asks, sender=send)
 
 
 @page("/annual", _("Annual balance"), has_auction)
@@ -69,7 +87,7 @@ async def annual(visit: Visit) -> Blocks:
     )
     found = await visit.api.get(path)
     if "draft" in found["moves"]:
-        yield await _drafting(visit, path)
+        yield await _drafting(visit, int(year))
     yield Table(
         "responses",
         _("Responses"),

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import httpx
+from starlette.datastructures import UploadFile
 
 from shuka_contracts.calendar import days_between
 from shuka_formats.forecasts import COLUMNS, read_forecast
@@ -36,6 +37,22 @@ _LIMITS = [
 ]
 
 
+def _periods(visit: Visit, year: int) -> dict[date, int]:
+    days = days_between(date(year, 1, 1), date(year, 12, 31))
+    return {day: visit.rulebook.periods(day) for day in days}
+
+
+async def read_year(
+    visit: Visit, year: int, file: UploadFile, answers: Record, *, signed: bool = False
+) -> list[str]:
+    """A file's kWh for each period of a year. `answers` are those to `reading_options`."""
+    options = ReadOptions(decimal=answers.get("decimal"), date_order=answers.get("date_order"))
+    given = file.filename or "", await file.read(), _periods(visit, year), options
+    return [
+        f"{each:f}" for each in await read_off_loop("§87-88", read_forecast, *given, signed=signed)
+    ]
+
+
 @dataclass
 class _Forecast:
     """The service replaces a forecast whole, so each form sends its part with the stored rest."""
@@ -47,13 +64,9 @@ class _Forecast:
     supply: Record | None
 
     @cached_property
-    def periods(self) -> dict[date, int]:
-        days = days_between(date(self.year, 1, 1), date(self.year, 12, 31))
-        return {day: self.visit.rulebook.periods(day) for day in days}
-
-    @cached_property
     def moments(self) -> list[tuple[date, int]]:
-        return [(day, n) for day, count in self.periods.items() for n in range(1, count + 1)]
+        periods = _periods(self.visit, self.year)
+        return [(day, n) for day, count in periods.items() for n in range(1, count + 1)]
 
     @property
     def months(self) -> list[str]:
@@ -150,11 +163,8 @@ def _series_actions(
 
 def _upload(forecast: _Forecast, names: list[str]) -> Form:
     async def send(visit: Visit, form: Form, values: Record) -> object:
-        file = values["file"]
-        options = ReadOptions(decimal=values.get("decimal"), date_order=values.get("date_order"))
-        content, periods = await file.read(), forecast.periods
-        read = await read_off_loop("§87", read_forecast, file.filename, content, periods, options)
-        body = forecast.with_series(values["series"], [f"{each:f}" for each in read])
+        quantities = await read_year(visit, forecast.year, values["file"], values)
+        body = forecast.with_series(values["series"], quantities)
         return await visit.write("PUT", form.path, json=body)
 
     return forecast.form(

@@ -16,6 +16,7 @@ from shuka_portal.pages.common import (
     one_of,
     participants,
     plants,
+    whose,
 )
 from shuka_portal.pages.emergencies import account as account
 from shuka_portal.pages.emergencies import emergencies as emergencies
@@ -23,7 +24,7 @@ from shuka_portal.pages.emergencies import shown_span
 from shuka_portal.pages.remedies import correction, withdrawal
 from shuka_portal.pages.zeros import count_with_blanks
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Notice
+from shuka_portal.ui.blocks import Actions, Blocks, Link, Notice
 from shuka_portal.ui.fields import Field
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field, fields
@@ -93,6 +94,8 @@ async def outages(visit: Visit) -> Blocks:
         hint=_("It is published at once, without its cause."),
         fixed={"participant": visit.party} if visit.party else {},
     )
+    if not visit.party or visit.role in plants(visit):
+        yield Actions([Link(_("Available capacity"), "/availability")])
     if is_system_operator(visit):
         shown = "asset starts_at ends_at measure"
         yield Table(
@@ -109,6 +112,30 @@ async def outages(visit: Visit) -> Blocks:
         yield Form(_("Publish"), _MEASURES, shown, title=_("Publish a congestion measure"))
 
 
+@page("/availability", _("Available capacity"), has_auction)
+async def availability(visit: Visit) -> Blocks:
+    plant, day = await whose(visit, plants(visit)), visit.day()
+    if not (found := await visit.api.find(f"{PLANNING}/days/{day}/availability/{plant}")):
+        yield Notice(
+            _("{participant} has no installed or contract capacity on this day.", participant=plant)
+        )
+        return
+    rows = visit.by_period(day, capacity_kw=found["available_kw"])
+    yield Table(
+        "availability", _("Available capacity"), rows, "period start capacity_kw", half=True
+    )
+    entries = await visit.api.items(f"{PLANNING}/plants/{plant}/contract-capacities")
+    if rows := _standing(entries):
+        yield Table(
+            "capacities", _("Contract capacities"), rows, "valid_from capacity_kw", half=True
+        )
+
+
+def _standing(entries: list[Record]) -> list[Record]:
+    last_of_day = {each["valid_from"]: each for each in entries}
+    return newest_first([e for e in last_of_day.values() if not e["withdrawn"]], "valid_from")
+
+
 @page("/capacities", _("Contract capacities"), has_auction)
 async def capacities(visit: Visit) -> Blocks:
     long_term = await participants(visit, [Role.PPP_PLANT, Role.RENEWABLE_PLANT])
@@ -123,8 +150,7 @@ async def capacities(visit: Visit) -> Blocks:
         yield correction(visit, f"{path}/corrections", entry, asks, fixed={"replaces": day})
         yield withdrawal(f"{path}/withdrawals", fixed={"valid_from": day}, hint=hint)
 
-    last_of_day = {each["valid_from"]: each for each in await visit.api.items(path)}
-    rows = newest_first([e for e in last_of_day.values() if not e["withdrawn"]], "valid_from")
+    rows = _standing(await visit.api.items(path))
     yield Table(
         "capacities", _("Contract capacities"), rows, "valid_from capacity_kw", actions=remedies
     )
