@@ -51,6 +51,13 @@ async def test_bids_from_their_verdicts_through_the_review(market):
     page = await east.do("Upload", files={"file": ("bid.csv", template)})
     assert "Received before, and left as they were: 1." in page.text
 
+    await east.open("/bids")
+    unclear = {"file": ("bids.csv", f"{HEADER}{DAY},EAST,buy,1,30,20.000".replace(",", ";"))}
+    page = await east.press("Upload", files=unclear)
+    assert page.status == 422 and "Numbers are written as" in page.text and "--" not in page.text
+    page = await east.do("Upload", files=unclear, decimal="point")
+    assert page.tables[None][1][3:5] == ["20", "Accepted"]
+
     await market.bid("EAST", "buy", "40@30")
     await market.bid("EAST", "buy", "400@30")
     assert (await due(east))["Bid to buy"] == ["Amendment rejected", "40"]

@@ -132,7 +132,7 @@ async def _day_range(
         raise Refusal(Fault("range_reversed", message, field="to"))
     if (count := (last - first).days + 1) > MOST_DAYS:
         message = f"{first} to {last} is {count:,} days; ask for at most {MOST_DAYS}"
-        raise Refusal(Fault("range_too_long", message, field="to"))
+        raise Refusal(Fault("range_too_long", message, field="to", figures={"days": MOST_DAYS}))
     if format == "csv":
         return DayRange(work.use(Rulebook), first, last, limit=MOST_CSV_ROWS, as_csv=True)
     return DayRange(work.use(Rulebook), first, last, _place(after) if after else None, limit)

@@ -109,7 +109,9 @@ async def upload_contracts(
 
 def _require_own(caller: Caller, name: str, parties: set[str]) -> None:
     if not parties:
-        raise Refusal.because("file_invalid", f"{name}: has no rows")
+        raise Refusal.because(
+            "file_invalid", f"{name}: has no rows", file=name, problem="has no rows"
+        )
     for party in parties:
         require(caller, [party])
 

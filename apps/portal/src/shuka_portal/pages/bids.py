@@ -10,7 +10,7 @@ from itertools import product
 import httpx
 
 from shuka_contracts.events.bidding import bid_reference
-from shuka_contracts.units import WH_PER_KWH, ZERO
+from shuka_contracts.units import WH_PER_KWH
 from shuka_contracts.values import Power, Segment, Side
 from shuka_formats.writing import CSV_TYPE, csv_bytes
 from shuka_kit.faults import Fault, Refusal, refuse
@@ -29,15 +29,15 @@ from shuka_portal.pages.bid_states import (
     verdict,
 )
 from shuka_portal.pages.common import (
-    has_guarantees,
     plants,
     sides,
     total,
     upload,
 )
+from shuka_portal.pages.cover import Cover, read_cover
 from shuka_portal.pages.trade_files import Verdicts
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Actions, Blocks, Figures, File, Link, Notice
+from shuka_portal.ui.blocks import Actions, Blocks, File, Link, Notice
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.sheets import Cells, Sheet, Tally
 from shuka_portal.ui.tables import Table
@@ -86,10 +86,9 @@ async def bids(visit: Visit) -> Blocks:
     elif not may_send:
         yield Notice(_("Changes here need the power “{powers}”.", powers=term(Power.TRADE)))
     if may_send:
-        account = await _account(visit, day)
-        for notice in blocking_notices(account, [side]) if account else ():
+        for notice in await _guarantee_notices(visit, day, side):
             yield notice
-        count = _counter(visit, day, side, trading["cap"], account)
+        count = await _counter(visit, day, side, trading["cap"])
         left = datetime.fromisoformat(bid["closes_at"]) - visit.now
         title = _("{side}: bidding closes in {time}", side=term(side), time=left)
         yield _grid(visit, day, path, latest, title, trading, count)
@@ -191,35 +190,25 @@ def _steps(cells: Cells, numbers: range) -> list[Record]:
     return steps
 
 
-async def _account(visit: Visit, day: date) -> Record | None:
+async def _guarantee_notices(visit: Visit, day: date, side: Side) -> list[Notice]:
     """None if finance does not answer: a bid is received all the same, and waits for it."""
-    if has_guarantees(visit):
-        with suppress(Refusal):
-            account: Record = await visit.api.get(f"{FINANCE}/accounts/{visit.party}", day=day)
-            holds = await visit.api.items(f"{FINANCE}/accounts/{visit.party}/holds")
-            return account | {"holds": holds}
-    return None
+    with suppress(Refusal):
+        account = await visit.api.get(f"{FINANCE}/accounts/{visit.party}", day=day)
+        return [*blocking_notices(account, [side])]
+    return []
 
 
-def _counter(
-    visit: Visit, day: date, side: Side, cap: str | None, account: Record | None
+async def _counter(
+    visit: Visit, day: date, side: Side, cap: str | None
 ) -> Callable[[Cells], Tally]:
-    """An estimate to show before sending. Only the finance service refuses for cover."""
-    rules, reference = visit.rulebook.guarantees, bid_reference(day, visit.party, side)
+    rules, cover = visit.rulebook.guarantees, Cover(False)
+    if side == Side.BUY:
+        cover = await read_cover(visit, day, bid_reference(day, visit.party, side))
 
     def count(cells: Cells) -> Tally:
         quantity = total(_quantities(cells))
-        if not (rules and cap and side == Side.BUY) or visit.role in rules.exempt:
-            return Tally(Figures({"quantity": quantity}, "quantity"))
-        needed = rules.cover(int(quantity * WH_PER_KWH), Decimal(cap))
-        figures = {"quantity": quantity, "cover_needed": needed}
-        if not account or account["guarantor"] != visit.party:  # It may not see its BRP's figures.
-            return Tally(Figures(figures, "quantity cover_needed"))
-        # An amendment needs only the difference.
-        held = total(each["amount"] for each in account["holds"] if each["reference"] == reference)
-        available = figures["cover_available"] = max(Decimal(account["free"]), ZERO) + held
-        short = _("Short by {amount}", amount=needed - available) if needed > available else None
-        return Tally(Figures(figures, "quantity cover_needed cover_available"), short)
+        needed = rules.cover(int(quantity * WH_PER_KWH), Decimal(cap)) if rules and cap else None
+        return cover.tally({"quantity": quantity}, needed)
 
     return count
 

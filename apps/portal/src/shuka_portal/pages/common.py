@@ -192,5 +192,4 @@ def reading_options() -> list[Field]:
 def upload(path: str, title: Phrase, columns: str, verdicts: Verdicts | None = None) -> Form:
     """With `verdicts`, its outcome lists each thing that the file held, with its own verdict."""
     hint = _("CSV or a workbook, with the columns: {columns}.", columns=columns)
-    asks = ["file", *reading_options()]
-    return TradeFile(_("Upload"), path, asks, title=title, hint=hint, verdicts=verdicts)
+    return TradeFile(_("Upload"), path, "file", title=title, hint=hint, verdicts=verdicts)

@@ -10,6 +10,7 @@ from shuka_kit.faults import Fault, Refusal
 from shuka_portal.api import Record
 from shuka_portal.language import Phrase, _
 from shuka_portal.ui.blocks import Block, Link, Notice, Tone
+from shuka_portal.ui.file_forms import FileForm
 from shuka_portal.ui.forms import Form, send
 from shuka_portal.ui.glossary import fields
 from shuka_portal.ui.tables import Table
@@ -30,7 +31,7 @@ class Verdicts:
 
 
 @dataclass(kw_only=True)
-class TradeFile(Form):
+class TradeFile(FileForm):
     verdicts: Verdicts | None = None
     says_done: bool = False
 
@@ -39,7 +40,8 @@ class TradeFile(Form):
             self.sender, self.then = self._send, list
 
     def places_of(self, visit: Visit, fault: Fault) -> list[tuple[str, Phrase | str]]:
-        if row := fault.figures.get("row"):
+        # A fault of the file's reader names the row in its own sentence.
+        if "file" not in fault.figures and (row := fault.figures.get("row")):
             return [("file", _("Row {n}", n=row))]
         return super().places_of(visit, fault)
 

@@ -1,4 +1,4 @@
-"""Refusals and warnings of day-ahead bids, their review and balancing prices."""
+"""Refusals and warnings of day-ahead bids, their review, and published prices."""
 
 from shuka_portal.language import _
 from shuka_portal.refusals.sentences import Sentences
@@ -14,6 +14,12 @@ SENTENCES: Sentences = {
     ),
     "trading_suspended": _("An emergency has suspended trading: {reason}"),
     "cap_not_set": _("The regulator has set no price cap for {day}."),
+    "no_trading_right": _("{participant} ({role}) has no right to this trade: {side}, {segment}."),
+    "in_commissioning": _(
+        "{participant} is in commissioning, and sells only to the guaranteed supplier."
+    ),
+    "not_metered": _("{participant} has no metering point on {day}."),
+    "period_unknown": _("There is no period {period}: the day has {period_count}."),
     "price_alone": _("The price needs a quantity."),
     "price_above_cap": _("The price is above the cap of {cap}."),
     "price_negative": _("A price cannot be negative."),
@@ -47,6 +53,9 @@ SENTENCES: Sentences = {
     "rejected_by_operator": _("The operator rejected it: {reason}"),
     "not_in_review": _("The bids for {day} are not in review."),
     "not_cleared": _("The auction for {day} is not cleared."),
+    "not_published": _("It is not published yet."),
+    "range_reversed": _("The last day is before the first."),
+    "range_too_long": _("Ask for at most {days} days."),
     "prices_late": _("The prices for {day} were due by {at}. Only the operator can change them."),
     "price_cleared": _("A price that was sent can be changed, or withdrawn with the whole day."),
 }

@@ -12,7 +12,6 @@ HEADLINES = {
     "mandate_ended": _("The mandate has ended, so nothing was done. You no longer act for:"),
     "same_person": _("This needs a second person."),
     "not_found": _("Not found."),
-    "not_published": _("It is not published yet."),
     "field_invalid": _("A value is wrong."),
     "file_invalid": _("The file cannot be read."),
     "wrong_state": _("This is no longer possible."),
@@ -23,7 +22,7 @@ HEADLINES = {
     "guarantee_insufficient": _("The guarantee does not cover this."),
     "guarantee_exhausted": _("The guarantee is exhausted."),
     "above_capacity": _("The bid is far above what the plant can give."),
+    "quantity_negative": _("A quantity cannot be negative."),
     "bids_cross": _("Your bids to buy and to sell cross."),
-    "range_reversed": _("The last day is before the first."),
     "range_too_long": _("Ask for fewer days."),
 }

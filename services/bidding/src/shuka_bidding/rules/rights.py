@@ -31,7 +31,8 @@ def rights_faults(
         return
     if not terms.rulebook.may_trade(entry.role, segment, side, carries=day in carrying):
         message = f"{participant}, a {entry.role}, may not {side} in the {segment} segment"
-        yield Fault("no_trading_right", message, _PARAGRAPHS[segment])
+        figures = {"participant": participant, "role": entry.role, "side": side, "segment": segment}
+        yield Fault("no_trading_right", message, _PARAGRAPHS[segment], figures=figures)
     elif side == Side.SELL and segment != Segment.LONG_TERM:
         yield from commissioning_faults(entry)
     yield from meter_faults(terms, entry, day)
@@ -40,13 +41,14 @@ def rights_faults(
 def commissioning_faults(seller: ParticipantChanged) -> Iterator[Fault]:
     if seller.commissioning:
         message = f"{seller.id} is in commissioning, and sells only to the guaranteed supplier"
-        yield Fault("in_commissioning", message, "§27")
+        yield Fault("in_commissioning", message, "§27", figures={"participant": seller.id})
 
 
 def meter_faults(terms: Terms, entry: ParticipantChanged, day: date) -> Iterator[Fault]:
     needs_meter = terms.rulebook.roles[entry.role].needs_meter
     if needs_meter and not terms.register.is_metered(entry.id, day):
-        yield Fault("not_metered", f"{entry.id} has no metering point on {day}", "§101")
+        message = f"{entry.id} has no metering point on {day}"
+        yield Fault("not_metered", message, "§101", figures={"participant": entry.id, "day": day})
 
 
 def first_found(each_day: Iterable[Iterable[Fault]]) -> list[Fault]:
