@@ -39,6 +39,22 @@ async def states(market, kind, field, who=None):
     return {each[field]: each["state"] for each in await market.papers(kind, who)}
 
 
+async def _reads_its_month_and_requests_a_day(market):
+    buyer = await Visitor(portal_of(market, MD_2003)).sign_in(
+        await enrolled(market, "A", ["trade"])
+    )
+    page = await buyer.open("/months")
+    assert "You owe 23,778,000.00 MDL You are due 0.00 MDL" in page.text
+    assert "Due less owed −23,778,000.00 MDL" in page.text
+    assert "supply_contracts" in (await buyer.follow("/months/line?")).tables
+
+    await buyer.open("/papers/planning/load_requests/series")
+    page = await buyer.press("Submit", {f"{n}:hourly_kw": "10 000" for n in range(1, 24)})
+    assert "Load at 23:00: Fill this in" in page.text
+    await buyer.do("Submit", {"24:hourly_kw": "7"})
+    assert [each["hourly_kw"] for each in await market.papers(LoadRequest)] == ["10000 " * 23 + "7"]
+
+
 async def test_example_2_is_settled_its_acts_signed_and_a_debtor_disconnected(new_market, tmp_path):
     folder = read_folder(EXAMPLE)
     async with new_market(MD_2003, start_of(folder)) as market:
@@ -47,6 +63,7 @@ async def test_example_2_is_settled_its_acts_signed_and_a_debtor_disconnected(ne
         shown = squeezed(summary(folder, results, None))
         assert "net, MDL Distributor A 23,778,000.00 0.00 -23,778,000.00" in shown
         assert "among them MWh 2,000.0" in shown
+        await _reads_its_month_and_requests_a_day(market)
 
         acts = {payer: ServiceAct(month=MONTH, payer=payer) for payer in "ABX"}
         [seen] = await market.papers(ServiceAct, "X")

@@ -2,7 +2,9 @@
 
 from datetime import UTC, datetime
 
+from shuka_contracts.am_2017.balance import Forecast
 from shuka_contracts.ge_2006.contracts import DirectContract, PoolPurchase
+from shuka_contracts.ge_2006.planning import HourlyPlan
 from shuka_contracts.ge_2006.values import DL
 from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.rulebooks import RULEBOOKS
@@ -11,6 +13,7 @@ from tests.support.ge_2006 import contract, network_contracts
 from tests.support.mandates import grant
 from tests.support.portal import Visitor, enrolled, portal_of
 from tests.support.stage import DAY
+from tests.support.walk import Walk
 
 
 def test_a_papers_fields_keep_their_kinds():
@@ -33,7 +36,7 @@ async def test_a_paper_is_filed_and_moved_and_no_page_of_the_auction_exists(new_
             await Visitor(portal).sign_in(await enrolled(market, who))
             for who in ("HYDRO", "market_operator")
         ]
-        await hydro.open("/papers")
+        assert "You file: Planning Kind Rule Forecasts" in (await hydro.open("/papers")).text
         await hydro.follow("/papers/planning/forecasts")
         page = await hydro.do("Submit", month="2028-01", term="generation", quantity="1,500")
         assert page.tables["forecasts"][1][:5] == [
@@ -43,13 +46,24 @@ async def test_a_paper_is_filed_and_moved_and_no_page_of_the_auction_exists(new_
             "1,500",
             "1",
         ]
-        assert "Version 1" in (await hydro.follow("/papers/planning/forecasts/history")).text
+        page = await hydro.follow("/papers/planning/forecasts/history")
+        assert "Version 1 is in force" in page.text
+        assert page.forms[-1][2]["quantity"] == "1500"
+        assert "10,000 kWh" in (await hydro.do("Amend", quantity="10 000")).text
+        await hydro.open("/papers/planning/forecasts/series", term="generation")
+        page = await hydro.press("Submit", {"2028-01:quantity": "", "2028-03:quantity": "3"})
+        assert "January 2028: Quantity: This is filed already" in page.text
+        page = await hydro.press("Submit", {"2028-01:quantity": "1", "2028-04:quantity": "-4"})
+        assert "April 2028: Quantity: This must be at least 0" in page.text
+        await hydro.do("Submit", {"2028-04:quantity": "4"})
+        filed = {each["month"]: each["quantity"] for each in await market.papers(Forecast)}
+        assert filed == {"2028-01": "1.000", "2028-03": "3.000", "2028-04": "4.000"}
         assert (await Visitor(portal).open("/papers/planning/forecasts")).status == 404
 
         assert (await hydro.open("/bids")).status == 404
         for visitor in (hydro, operator):
             statuses = await visitor.tour(DAY)
-            assert {path for path, status in statuses.items() if status != 200} == {"/months"}
+            assert set(statuses.values()) == {200}
 
         await grant(market, "HYDRO", "market_operator", "trade")
         await operator.open("/mandates")
@@ -98,6 +112,30 @@ async def test_a_stale_signature_is_refused_and_the_operator_puts_papers_right(n
         typed = {f"paper.{key}": value for key, value in purchase.items()}
         await operator.do("File late, or for a party", typed, reason="By letter")
         assert [each["mandatory"] for each in await market.papers(PoolPurchase)] == [True]
+
+        await operator.open(contracts)
+        old = contract("H", "C", 62000, "0.05", starts="2027-01-01").model_dump(mode="json")
+        typed = {f"paper.{key}": str(value) for key, value in old.items() if value is not None}
+        typed |= {"paper.number": "OLD", "paper.monthly_quantity": "62 000.5", "reason": "Takeover"}
+        page = await operator.press("Enter one from before the takeover", typed)
+        assert "Monthly quantity: This must be a whole number" in page.text
+        whole = {"paper.monthly_quantity": "62 000"}
+        page = await operator.do("Enter one from before the takeover", whole)
+        assert {"OLD", "62,000", "Registered"} <= set(page.tables["direct_contracts"][-1])
+
+        walk, plans = Walk(market, rulebook), "/papers/planning/hourly_plans"
+        await buyer.open(f"{plans}/series", day="2027-06-10")
+        await buyer.do("Submit", {f"{hour}:mw": f"{hour}.5" for hour in range(1, 25)})
+        dispatcher = await walk.visitor("system_operator")
+        assert "Hourly plans, 2027-06-10" in (await dispatcher.open("/papers")).text
+        await dispatcher.open(plans)
+        await dispatcher.do("Approve: all 24")
+        approved = {
+            p["hour"]: p["mw"] for p in await market.papers(HourlyPlan) if p["state"] == "approved"
+        }
+        assert approved == {hour: f"{hour}.5" for hour in range(1, 25)}
+        await walk.page("H", f"{contracts}/history?id=OLD")
+        assert not walk.problems
 
         await operator.open("/months")
         await operator.press("Set the market's first month", month="2027-07")

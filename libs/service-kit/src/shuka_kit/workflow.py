@@ -25,6 +25,10 @@ def role_party(role: str) -> str:
     return _ROLE + role
 
 
+def _is_other_side(earlier: str | None, by: Caller) -> bool:
+    return bool(earlier and earlier != by.subject and holder_of(earlier) == holder_of(by.subject))
+
+
 class Case(Model):
     """One thing going through a workflow."""
 
@@ -112,6 +116,10 @@ class Workflow:
         found = select(cases).where(cases.c.kind == self.kind, one_of(cases.c.id, case_ids))
         return {row.id: Case.model_validate(row) for row in await work.rows(found)}
 
+    async def find_all(self, work: Work, among: Sequence[str]) -> list[Case]:
+        found = select(cases).where(cases.c.kind == self.kind, one_of(cases.c.id, among))
+        return [Case.model_validate(row) for row in await work.rows(found)] if among else []
+
     async def in_state(self, work: Work, state: str, among: Sequence[str]) -> list[str]:
         """Those of some cases that are in a state."""
         found = select(cases.c.id).where(
@@ -180,10 +188,18 @@ class Workflow:
         )
         return [Step.model_validate(row) for row in rows]
 
+    async def acted_in_for_another(self, work: Work, among: Sequence[str], by: Caller) -> set[str]:
+        """Those of some cases in which a caller's move would be refused as `same_person`."""
+        steps = select(case_history.c.case_id, case_history.c.by).where(
+            case_history.c.kind == self.kind, one_of(case_history.c.case_id, among)
+        )
+        rows = await work.rows(steps) if among else []
+        return {row.case_id for row in rows if _is_other_side(row.by, by)}
+
     async def _refuse_second_side(self, work: Work, case: Case, by: Caller) -> None:
         """Mandates can put one person on both sides, and an approval must still take two."""
         for step in await self.history(work, case.id):
-            if step.by and step.by != by.subject and holder_of(step.by) == holder_of(by.subject):
+            if _is_other_side(step.by, by):
                 message = (
                     f"You have acted for another party in this {self.kind}, as {step.by}. "
                     "Another person or credential must make this move"

@@ -27,7 +27,8 @@ _PAGES = {
 
 def _page_of(case: Record) -> str | None:
     if "@" in case["id"]:  # A paper's case is its key and revision.
-        return f"/papers/{case['service']}/{case['kind']}"
+        key = case["id"].rpartition("@")[0]
+        return address(f"/papers/{case['service']}/{case['kind']}/history", id=key)
     match case["kind"], case["id"].split("/"):
         case kind, [name] if kind in _PAGES:
             return address(f"{_PAGES[kind]}/{name}")

@@ -63,6 +63,8 @@ class Field:
     hint: Phrase | str | None = None
     heading: Phrase | None = None
     """Of the part of a long form that this input begins."""
+    suggestions: Sequence[str] = ()
+    """Offered while typing. Unlike with `options`, another value may be typed."""
 
     def but(self, **changes: Any) -> "Field":
         return replace(self, **changes)

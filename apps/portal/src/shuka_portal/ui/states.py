@@ -1,6 +1,7 @@
 """The states that things can be in, by the colour in which each is shown."""
 
 from shuka_portal.language import _
+from shuka_portal.ui.paper_states import PAPER_STATES
 
 STATES = {
     "good": {
@@ -125,4 +126,5 @@ STATES = {
 
 
 def tone(state: str) -> str:
-    return next((tone for tone, states in STATES.items() if state in states), "plain")
+    tones = (*STATES.items(), *PAPER_STATES.items())
+    return next((tone for tone, states in tones if state in states), "plain")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from shuka_portal.language import Phrase, _
+from shuka_portal.ui.paper_terms import PAPER_TERMS
 from shuka_portal.ui.states import STATES
 
 _NAMES = {
@@ -165,7 +166,11 @@ _NAMES = {
     "wind": _("Wind"),
 }
 
-TERMS = _NAMES | {code: name for states in STATES.values() for code, name in states.items()}
+TERMS = (
+    PAPER_TERMS
+    | _NAMES
+    | {code: name for states in STATES.values() for code, name in states.items()}
+)
 
 MOVES = {
     "accept": _("Accept"),

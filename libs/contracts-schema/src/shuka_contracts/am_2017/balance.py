@@ -21,6 +21,7 @@ class Term(StrEnum):
 
 class _Entry(Paper):
     service, identity = "planning", ("month", "participant", "term")
+    repeats_by = "month"
 
     month: Month
     participant: Id

@@ -6,8 +6,9 @@ from pydantic import Field
 
 from shuka_contracts.am_2017.values import Sum
 from shuka_contracts.calendar import days_of, first_day
+from shuka_contracts.papers.guidance import Task, party
 from shuka_contracts.papers.model import Paper, Papers
-from shuka_contracts.values import Day, EnergyInput, Id, Month, Price, Text
+from shuka_contracts.values import Day, EnergyInput, Id, Month, Price, Role, Text
 
 
 class Subject(StrEnum):
@@ -25,6 +26,8 @@ class Contract(Paper):
     kind, service, identity = "licensee_contracts", "registry", ("holder", "number")
     effective = ("registered",)
     is_standing = True
+    task = Task.CONTRACTS
+    explains = ("export_energy", "transit", "swap_energy")
 
     holder: Id
     """The seller or service provider; for an import, the importer."""
@@ -46,6 +49,8 @@ class SupplyContract(Paper):
     kind, service = "supply_contracts", "bidding"
     identity, effective = ("consumer", "supplier", "first_month"), ("confirmed",)
     is_standing = True
+    choices = {"consumer": party(Role.QUALIFIED_CONSUMER)}
+    explains = ("supply", "surplus", "deficit")
 
     consumer: Id
     supplier: Id
@@ -62,6 +67,9 @@ class FlowCosts(Paper):
 
     kind, service, identity = "flow_costs", "bidding", ("month", "operator")
     effective = ("accepted",)
+    task = Task.BORDERS
+    choices = {"distributor": party(Role.DISTRIBUTOR)}
+    explains = ("flow_costs",)
 
     month: Month
     operator: Id

@@ -4,8 +4,9 @@ from enum import StrEnum
 
 from pydantic import Field
 
+from shuka_contracts.papers.guidance import Task, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import EnergyInput, Id, Month
+from shuka_contracts.values import EnergyInput, Id, Month, Role
 
 
 class Purpose(StrEnum):
@@ -27,6 +28,15 @@ class BorderFlow(Paper):
 
     kind, service = "border_flows", "metering"
     identity = ("month", "purpose", "participant", "producer")
+    task = Task.BORDERS
+    explains = (
+        "export_energy",
+        "transit",
+        "emergency_export",
+        "emergency_import",
+        "iran_flow",
+        "georgia_flow",
+    )
 
     month: Month
     purpose: Purpose
@@ -41,6 +51,7 @@ class DistributionLosses(Paper):
     """The distribution network's actual losses, of which exports that use it bear a share."""
 
     kind, service, identity = "distribution_losses", "metering", ("month", "distributor")
+    choices = {"distributor": party(Role.DISTRIBUTOR)}
 
     month: Month
     distributor: Id
@@ -51,6 +62,8 @@ class NetReading(Paper):
     """A self-generator's month: what it took from the network and gave to it, by day and night."""
 
     kind, service, identity = "net_readings", "metering", ("month", "generator")
+    choices = {"generator": party(Role.SELF_GENERATOR), "distributor": party(Role.DISTRIBUTOR)}
+    explains = ("net_day", "net_night", "net_export")
 
     month: Month
     generator: Id

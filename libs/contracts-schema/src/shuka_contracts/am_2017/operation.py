@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 from pydantic import AwareDatetime, Field
 
 from shuka_contracts.am_2017.values import MonthHours
+from shuka_contracts.papers.guidance import Task, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import Day, Energy, EnergyInput, Id, Month, Text
+from shuka_contracts.values import Day, Energy, EnergyInput, Id, Month, Role, Text
 
 _MOST_KW = 10**8
 _Moment = Annotated[
@@ -19,6 +20,9 @@ class CapacityOrder(Paper):
     """A month of the capacity that the Distributor orders for the year."""
 
     kind, service, identity = "capacity_orders", "planning", ("month", "plant")
+    choices = {"plant": party(Role.REGULATED_PLANT)}
+    repeats_by = "month"
+    explains = ("capacity",)
 
     month: Month
     plant: Id
@@ -31,6 +35,7 @@ class Restriction(Paper):
     """Ordered capacity that a plant could not give. Weather, water, wear and heat load are paid."""
 
     kind, service, identity = "restrictions", "planning", ("plant", "number")
+    choices = {"plant": party(Role.REGULATED_PLANT)}
 
     plant: Id
     number: Id
@@ -45,6 +50,7 @@ class ReadyCapacity(Paper):
     """The capacity that a plant is paid for in a month."""
 
     kind, service, identity = "ready_capacities", "planning", ("month", "plant")
+    explains = ("capacity",)
 
     month: Month
     plant: Id
@@ -57,6 +63,7 @@ class ReserveCover(Paper):
     """The hours for which the Distributor's reserves stood in for a failed export unit."""
 
     kind, service, identity = "reserve_covers", "planning", ("month", "plant", "unit")
+    explains = ("reserve_cover",)
 
     month: Month
     plant: Id
@@ -70,6 +77,7 @@ class Export(Paper):
 
     kind, service, identity = "exports", "planning", ("month", "exporter", "producer")
     effective = ("confirmed", "stopped")
+    task = Task.BORDERS
 
     month: Month
     exporter: Id
@@ -85,6 +93,8 @@ class Transit(Paper):
 
     kind, service, identity = "transits", "planning", ("customer", "first_day")
     effective = ("started", "interrupted", "resumed", "ended")
+    task = Task.BORDERS
+    choices = {"customer": party(Role.TRANSIT_PARTY)}
 
     customer: Id
     first_day: Day
@@ -96,6 +106,7 @@ class Emergency(Paper):
 
     kind, service, identity = "emergency_trades", "planning", ("number",)
     effective = ("active", "ended", "stopped")
+    task = Task.BORDERS
 
     number: Id
     cause: Text

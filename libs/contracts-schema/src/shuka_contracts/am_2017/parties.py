@@ -8,6 +8,7 @@ from shuka_contracts.am_2017.values import Kv, Kw
 from shuka_contracts.calendar import first_day
 from shuka_contracts.events.registry import ParticipantChanged
 from shuka_contracts.events.tariffs import GroupName
+from shuka_contracts.papers.guidance import named_in, party
 from shuka_contracts.papers.model import Context, Paper, Papers
 from shuka_contracts.values import Day, Id, Month, Role
 from shuka_kit.faults import Fault
@@ -46,6 +47,7 @@ class Plant(Paper):
 
     kind, service, identity = "plants", "registry", ("plant",)
     is_standing = True
+    choices = {"plant": party(Role.REGULATED_PLANT)}
 
     plant: Id
     technology: Technology
@@ -74,6 +76,7 @@ class Qualification(Paper):
     kind, service, identity = "qualifications", "registry", ("consumer", "first_month")
     effective = ("registered",)
     is_standing = True
+    choices = {"consumer": party(Role.QUALIFIED_CONSUMER), "group": named_in("tariffs/rates/group")}
 
     consumer: Id
     first_month: Month
@@ -97,6 +100,12 @@ class SelfGenerator(Paper):
 
     kind, service, identity = "self_generators", "registry", ("generator",)
     is_standing = True
+    choices = {
+        "generator": party(Role.SELF_GENERATOR),
+        "distributor": party(Role.DISTRIBUTOR),
+        "group": named_in("tariffs/rates/group"),
+        "hydro_group": named_in("tariffs/rates/group"),
+    }
 
     generator: Id
     distributor: Id

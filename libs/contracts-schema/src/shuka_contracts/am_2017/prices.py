@@ -11,9 +11,10 @@ from shuka_contracts.am_2017.parties import current
 from shuka_contracts.am_2017.values import Sum
 from shuka_contracts.calendar import first_day
 from shuka_contracts.events.tariffs import GroupName
+from shuka_contracts.papers.guidance import named_in, party
 from shuka_contracts.papers.model import Context, Paper, Papers
 from shuka_contracts.units import ZERO, to_money
-from shuka_contracts.values import EnergyInput, Id, Month, Price
+from shuka_contracts.values import EnergyInput, Id, Month, Price, Role
 
 
 class RateName(StrEnum):
@@ -42,6 +43,15 @@ class Rate(Paper):
 
     kind, service, identity = "rates", "tariffs", ("name", "group", "first_month")
     is_standing = True
+    choices = {"group": named_in("tariffs/rates/group")}
+    explains = (
+        "emergency_export",
+        "emergency_import",
+        "deficit",
+        "net_day",
+        "net_night",
+        "distribution",
+    )
 
     name: RateName
     group: GroupName | None = None
@@ -55,6 +65,7 @@ class FixedFee(Paper):
 
     kind, service, identity = "fixed_fees", "tariffs", ("operator", "first_month")
     is_standing = True
+    explains = ("system_operator", "market_operator")
 
     operator: Literal["system_operator", "market_operator"]
     first_month: Month
@@ -66,6 +77,7 @@ class SwapPlan(Paper):
     """The swap party's month in the tariff calculation. A month without one has no swap."""
 
     kind, service, identity = "swap_plans", "tariffs", ("month",)
+    choices = {"thermal_plant": party(Role.REGULATED_PLANT)}
 
     month: Month
     thermal_plant: Id

@@ -8,6 +8,7 @@ class MonthSummary(Paper):
     """The transmission network's losses and domestic volume, and the closing plant."""
 
     kind, service, identity = "month_summaries", "imbalance", ("month",)
+    explains = ("transmission", "system_operator", "market_operator", "balancing_energy", "surplus")
 
     month: Month
     network_input: Energy
@@ -23,6 +24,7 @@ class Delivery(Paper):
     """Where a plant's or an importer's energy went."""
 
     kind, service, identity = "deliveries", "imbalance", ("month", "seller")
+    explains = ("energy", "balancing_energy")
 
     month: Month
     seller: Id
@@ -41,6 +43,15 @@ class ConsumerAccount(Paper):
     """A qualified consumer's energy and imbalance, as its act has them."""
 
     kind, service, identity = "consumer_accounts", "imbalance", ("month", "consumer")
+    explains = (
+        "supply",
+        "surplus",
+        "deficit",
+        "distribution",
+        "transmission",
+        "system_operator",
+        "market_operator",
+    )
 
     month: Month
     consumer: Id
@@ -57,6 +68,7 @@ class SwapAccount(Paper):
     """A month of the gas-for-electricity swap."""
 
     kind, service, identity = "swap_accounts", "imbalance", ("month",)
+    explains = ("swap_energy",)
 
     month: Month
     swap_party: Id
@@ -72,6 +84,7 @@ class IranAccount(Paper):
     """The energy bought from the Distributor for Iran, and its return."""
 
     kind, service, identity = "iran_accounts", "imbalance", ("month",)
+    explains = ("iran_flow",)
 
     month: Month
     operator: Id
@@ -86,6 +99,7 @@ class NetAccount(Paper):
     """A self-generator's month, and what it has earned in the year so far."""
 
     kind, service, identity = "net_accounts", "imbalance", ("month", "generator")
+    explains = ("net_day", "net_night", "net_export")
 
     month: Month
     generator: Id

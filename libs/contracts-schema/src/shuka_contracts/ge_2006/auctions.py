@@ -6,10 +6,20 @@ from fractions import Fraction
 
 from pydantic import Field
 
-from shuka_contracts.ge_2006.values import Direction, Kwh, Mw, Rate, Sum, days_before, hours_of
+from shuka_contracts.ge_2006.values import (
+    PLANTS,
+    Direction,
+    Kwh,
+    Mw,
+    Rate,
+    Sum,
+    days_before,
+    hours_of,
+)
+from shuka_contracts.papers.guidance import LINE, Task, named_in, party
 from shuka_contracts.papers.model import Context, Filed, Paper
 from shuka_contracts.units import from_units, to_money
-from shuka_contracts.values import Day, Id, Month, Number
+from shuka_contracts.values import Day, Id, Month, Number, Role
 
 _TRANSIT_SHARE = Fraction(9, 10)
 _PREPAID_SHARE = Fraction(1, 4)
@@ -38,6 +48,8 @@ class CapacityAuction(Paper):
 
     kind, service, identity = "capacity_auctions", "bidding", ("auction",)
     effective = ("open", "closed")
+    task = Task.BORDERS
+    choices = {"line": LINE, "owner": party(Role.TRANSMITTER)}
 
     auction: Id
     product: Product
@@ -80,6 +92,9 @@ class CapacityBid(Paper):
     """One step of an application. Its price counts only if its group is congested (§14¹⁵-14¹⁸)."""
 
     kind, service, identity = "capacity_bids", "bidding", ("auction", "participant", "step")
+    task = Task.BORDERS
+    choices = {"auction": named_in("bidding/capacity_auctions/auction"), "plant": party(*PLANTS)}
+    units = {"price": "per MWh"}
 
     auction: Id
     participant: Id
@@ -97,6 +112,8 @@ class AuctionResult(Paper):
     """What one priority group asked for and got (§14¹⁹)."""
 
     kind, service, identity = "auction_results", "clearing", ("auction", "group")
+    task = Task.BORDERS
+    units = {"lowest_price": "per MWh"}
 
     auction: Id
     month: Month
@@ -114,6 +131,9 @@ class Award(Paper):
     kind, service = "capacity_awards", "clearing"
     identity = ("auction", "participant", "step", "round")
     effective = (*HELD, "forfeited")
+    task = Task.BORDERS
+    units = {"price": "per MWh"}
+    explains = ("border_capacity", "border_penalty", "unused_dispatch", "unused_transmission")
 
     auction: Id
     participant: Id
@@ -139,6 +159,8 @@ class Curtailment(Paper):
     """The dispatch licensee takes back capacity (§14¹⁴, 14²³.12-13, 14²⁴.10)."""
 
     kind, service, identity = "curtailments", "clearing", ("auction", "number")
+    task = Task.BORDERS
+    choices = {"auction": named_in("bidding/capacity_auctions/auction")}
 
     auction: Id
     number: Id
@@ -159,6 +181,8 @@ class Cut(Paper):
     """One award's part of a curtailment."""
 
     kind, service, identity = "capacity_cuts", "clearing", ("award", "curtailment")
+    task = Task.BORDERS
+    explains = ("border_capacity",)
 
     award: str
     curtailment: Id
@@ -177,6 +201,7 @@ class AwardSecurity(Paper):
 
     kind, service = "award_securities", "finance-guarantees"
     identity, effective = ("auction", "participant"), ("accepted",)
+    choices = {"auction": named_in("bidding/capacity_auctions/auction")}
 
     auction: Id
     participant: Id

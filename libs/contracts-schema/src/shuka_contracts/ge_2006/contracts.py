@@ -7,9 +7,10 @@ from typing import Annotated, TypeVar
 
 from pydantic import Field
 
-from shuka_contracts.ge_2006.values import Direction, Kwh, Mw, Rate, Sum
+from shuka_contracts.ge_2006.values import BUYERS, PLANTS, SELLERS, Direction, Kwh, Mw, Rate, Sum
+from shuka_contracts.papers.guidance import LINE, Task, named_in, party
 from shuka_contracts.papers.model import Context, Paper
-from shuka_contracts.values import BOUNDED, Day, Id, Month, Text
+from shuka_contracts.values import BOUNDED, Day, Id, Month, Role, Text
 
 
 class Contract(Paper):
@@ -32,6 +33,8 @@ class DirectContract(Contract):
 
     kind = "direct_contracts"
     is_standing = True
+    choices = {"seller": party(*SELLERS), "buyer": party(*BUYERS, *PLANTS)}
+    explains = ("contract", "untaken_export")
 
     seller: Id
     """The plant or the importer."""
@@ -53,6 +56,8 @@ class BorderContract(Contract):
 
     kind = "border_contracts"
     is_standing = True
+    task = Task.BORDERS
+    choices = {"participant": party(Role.IMPORTER, Role.EXPORTER), "line": LINE}
 
     participant: Id
     direction: Direction
@@ -84,6 +89,7 @@ class SaleConsent(Paper):
 
     kind, service, identity = "sale_consents", "bidding", ("contract", "seller")
     is_standing = True
+    choices = {"contract": named_in("bidding/direct_contracts/number")}
 
     contract: Id
     seller: Id
@@ -101,6 +107,7 @@ class ContractNotice(Paper):
 
     kind, service, identity = "contract_notices", "bidding", ("contract", "action", "day")
     effective = ("given", "carried_out")
+    choices = {"contract": named_in("bidding/direct_contracts/number")}
 
     contract: Id
     action: NoticeAction
@@ -131,6 +138,8 @@ class PoolPurchase(Paper):
     """Balancing electricity that the market operator buys at a contract's price (§13.5-5¹)."""
 
     kind, service, identity = "pool_purchases", "bidding", ("month", "seller", "number")
+    choices = {"seller": party(*SELLERS)}
+    explains = ("balancing",)
 
     month: Month
     seller: Id

@@ -5,6 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from shuka_contracts.ge_2006.values import Kwh
+from shuka_contracts.papers.guidance import POINT, Choice, party
 from shuka_contracts.papers.model import Paper
 from shuka_contracts.values import Day, Id, Role, Text
 
@@ -14,6 +15,7 @@ class Application(Paper):
 
     kind, service, identity = "applications", "registry", ("participant",)
     effective = ("registered",)
+    choices = {"network_owner": party(Role.TRANSMITTER, Role.DISTRIBUTOR)}
 
     participant: Id
     """The id that it will have for this activity."""
@@ -51,6 +53,7 @@ class Cancellation(Paper):
 
     kind, service, identity = "cancellations", "registry", ("participant", "ground", "point")
     effective = ("cancelled",)
+    choices = {"point": POINT, "ground": Choice("values", values=(Ground.OWN_REQUEST,))}
 
     participant: Id
     ground: Ground

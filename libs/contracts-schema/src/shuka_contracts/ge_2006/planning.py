@@ -7,8 +7,9 @@ from typing import Annotated
 from pydantic import Field
 
 from shuka_contracts.ge_2006.values import Direction, Kwh, Mw, Rate, Sum
+from shuka_contracts.papers.guidance import LINE, Task, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import BOUNDED, Day, Id, Month, Text
+from shuka_contracts.values import BOUNDED, Day, Id, Month, Role, Text
 
 
 class AnnualRequest(Paper):
@@ -16,6 +17,7 @@ class AnnualRequest(Paper):
 
     kind, service, identity = "annual_requests", "planning", ("month", "participant")
     effective = ("approved",)
+    repeats_by = "month"
 
     month: Month
     participant: Id
@@ -27,6 +29,7 @@ class HourlyPlan(Paper):
 
     kind, service, identity = "hourly_plans", "planning", ("day", "participant", "hour")
     effective = ("approved", "published")
+    repeats_by = "hour"
 
     day: Day
     participant: Id
@@ -47,6 +50,8 @@ class TradeRequest(Paper):
 
     kind, service = "trade_requests", "planning"
     identity = ("month", "line", "direction", "participant")
+    task = Task.BORDERS
+    choices = {"line": LINE, "participant": party(Role.IMPORTER, Role.EXPORTER)}
 
     month: Month
     line: Id
@@ -68,6 +73,8 @@ class LineLimit(Paper):
     """What an existing line can carry in a month. Filing it selects among the requests (§14⁴)."""
 
     kind, service, identity = "line_limits", "planning", ("month", "line", "direction")
+    task = Task.BORDERS
+    choices = {"line": LINE}
 
     month: Month
     line: Id
@@ -79,6 +86,7 @@ class TradeGrant(Paper):
     """The part of a request that was selected (§14⁴.2)."""
 
     kind, service, identity = "trade_grants", "planning", TradeRequest.identity
+    task = Task.BORDERS
 
     month: Month
     line: Id
@@ -101,6 +109,7 @@ class ReadinessDeclaration(Paper):
 
     kind, service, identity = "readiness_declarations", "planning", ("month", "plant")
     effective = ("listed",)
+    choices = {"plant": party(Role.PRODUCER)}
 
     month: Month
     plant: Id
@@ -121,6 +130,7 @@ class ReadinessIncident(Paper):
     """What stops a guaranteed source's payment, or ends a stop for documents (§20.5-7)."""
 
     kind, service, identity = "readiness_incidents", "planning", ("plant", "day", "incident")
+    choices = {"plant": party(Role.PRODUCER)}
 
     plant: Id
     day: Day
@@ -131,6 +141,7 @@ class ReadinessTest(Paper):
     """A day's last test of a guaranteed source. Its figures say whether it passed (§19¹.2)."""
 
     kind, service, identity = "readiness_tests", "planning", ("plant", "day")
+    choices = {"plant": party(Role.PRODUCER)}
 
     plant: Id
     day: Day
@@ -145,6 +156,7 @@ class ReadyDays(Paper):
     """The dispatch licensee confirms a guaranteed source's month (§20.9)."""
 
     kind, service, identity = "ready_days", "planning", ("month", "plant")
+    choices = {"plant": party(Role.PRODUCER)}
 
     month: Month
     plant: Id

@@ -7,8 +7,9 @@ from typing import Annotated
 from pydantic import Field
 
 from shuka_contracts.ge_2006.values import Mw, Rate, Sum
+from shuka_contracts.papers.guidance import LINE, Choice, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import BOUNDED, Day, Id
+from shuka_contracts.values import BOUNDED, Day, Id, Role
 
 
 class PlantClass(StrEnum):
@@ -25,6 +26,8 @@ class PlantTariff(Paper):
 
     kind, service, identity = "plant_tariffs", "tariffs", ("plant", "valid_from")
     is_standing = True
+    choices = {"plant": Choice("participants", is_open=True)}
+    explains = ("balancing",)
 
     plant: Id
     """A seller, `market_operator` for its imports, or a plant that does not trade."""
@@ -43,6 +46,8 @@ class TransmissionTariff(Paper):
     kind, service = "transmission_tariffs", "tariffs"
     identity = ("licensee", "line", "valid_from")
     is_standing = True
+    choices = {"licensee": party(Role.TRANSMITTER), "line": LINE}
+    explains = ("transmission", "new_line_transmission")
 
     licensee: Id
     line: Id | None = None
@@ -56,6 +61,7 @@ class NormativeLoss(Paper):
 
     kind, service, identity = "normative_losses", "tariffs", ("valid_from",)
     is_standing = True
+    explains = ("excess_losses",)
 
     valid_from: Day
     percent: Annotated[Decimal, Field(ge=0, le=100, decimal_places=4), BOUNDED]
@@ -67,6 +73,7 @@ class GuaranteedSource(Paper):
 
     kind, service, identity = "guaranteed_sources", "tariffs", ("plant", "valid_from")
     is_standing = True
+    choices = {"plant": party(Role.PRODUCER)}
 
     plant: Id
     valid_from: Day

@@ -9,6 +9,7 @@ from typing import Literal
 from shuka_contracts.calendar import month_of
 from shuka_contracts.ge_2006.contracts import BorderContract, in_force_on
 from shuka_contracts.ge_2006.values import Direction, Sum, days_after
+from shuka_contracts.papers.guidance import named_in, party
 from shuka_contracts.papers.model import Context, Paper
 from shuka_contracts.values import Day, Id, Month, Role, Text
 from shuka_kit.faults import Fault
@@ -28,6 +29,10 @@ class ExportGuarantee(Paper):
     kind, service = "export_guarantees", "finance-guarantees"
     identity, effective = ("exporter", "contract"), ("accepted",)
     is_standing = True
+    choices = {
+        "exporter": party(Role.EXPORTER),
+        "contract": named_in("bidding/border_contracts/number"),
+    }
 
     exporter: Id
     contract: Id
@@ -67,6 +72,7 @@ class Disconnection(Paper):
 
     kind, service = "disconnections", "finance-guarantees"
     identity, effective = ("debtor", "number"), ("notified", "cut")
+    choices = {"transmitter": party(Role.TRANSMITTER)}
 
     debtor: Id
     number: Id

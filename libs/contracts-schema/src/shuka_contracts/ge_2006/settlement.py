@@ -6,9 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from shuka_contracts.ge_2006.values import Direction, Kwh, Rate, Sum
+from shuka_contracts.ge_2006.values import SELLERS, Direction, Kwh, Rate, Sum
+from shuka_contracts.papers.guidance import LINE, Task, named_in, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import BOUNDED, Id, Money, Month, Number, Price, Text
+from shuka_contracts.values import BOUNDED, Id, Money, Month, Number, Price, Role, Text
 
 
 class DeliveryAct(Paper):
@@ -16,6 +17,12 @@ class DeliveryAct(Paper):
 
     kind, service, identity = "delivery_acts", "metering", ("month", "contract")
     effective = ("approved",)
+    choices = {
+        "contract": named_in("bidding/direct_contracts/number"),
+        "seller": party(*SELLERS),
+        "transmitter": party(Role.TRANSMITTER),
+    }
+    explains = ("contract",)
 
     month: Month
     contract: Id
@@ -31,6 +38,8 @@ class LineShare(Paper):
 
     kind, service = "line_shares", "metering"
     identity = ("month", "line", "direction", "participant")
+    task = Task.BORDERS
+    choices = {"line": LINE, "participant": party(Role.IMPORTER, Role.EXPORTER)}
 
     month: Month
     line: Id
@@ -54,6 +63,8 @@ class SpecialFlow(Paper):
 
     kind, service = "special_flows", "metering"
     identity = ("month", "line", "direction", "flow", "customer")
+    task = Task.BORDERS
+    choices = {"line": LINE}
 
     month: Month
     line: Id
@@ -72,6 +83,8 @@ class TransitAccount(Paper):
     """A month's transit fee on a new line, and the losses that it caused (§14⁸, 14¹⁰)."""
 
     kind, service, identity = "transit_accounts", "imbalance", ("month", "customer", "owner")
+    choices = {"customer": party(Role.TRANSIT_PARTY), "owner": party(Role.TRANSMITTER)}
+    explains = ("transit",)
 
     month: Month
     customer: Id
@@ -105,6 +118,7 @@ class ExportExcuse(Paper):
     """An exporter is not to blame for what it did not take under a contract (§14⁵.3)."""
 
     kind, service, identity = "export_excuses", "imbalance", ("month", "contract")
+    choices = {"contract": named_in("bidding/direct_contracts/number")}
 
     month: Month
     contract: Id
@@ -117,6 +131,16 @@ class Statement(Paper):
 
     kind, service, identity = "monthly_statements", "imbalance", ("month", "participant")
     effective = ("final",)
+    units = {"owed_in_kind": "kWh"}
+    explains = (
+        "balancing",
+        "guaranteed_capacity",
+        "market_operator_fee",
+        "dispatch",
+        "transmission",
+        "new_line_transmission",
+        "wheeling",
+    )
 
     month: Month
     participant: Id
@@ -143,6 +167,8 @@ class MarketReport(Paper):
     """The month's public totals, in kWh and GEL per kWh (§11, 15.3, 23)."""
 
     kind, service, identity = "market_reports", "imbalance", ("month",)
+    units = {"net_emergency_import": "kWh", "net_parallel_import": "kWh"}
+    explains = ("balancing", "excess_losses")
 
     month: Month
     intake: Kwh
@@ -166,6 +192,7 @@ class CapacityReport(Paper):
     """What a guaranteed source was paid for in a month (§15.3, 21)."""
 
     kind, service, identity = "capacity_reports", "imbalance", ("month", "plant")
+    explains = ("guaranteed_capacity",)
 
     month: Month
     plant: Id

@@ -9,6 +9,7 @@ from typing import Annotated, Protocol, TypeVar
 from pydantic import Field
 
 from shuka_contracts.calendar import Calendar, days_of, first_day
+from shuka_contracts.papers.guidance import IN_KWH, IN_MW
 from shuka_contracts.papers.model import Context
 from shuka_contracts.pro_rata import shares
 from shuka_contracts.rulebooks import ONE_DAY
@@ -23,9 +24,9 @@ SELLERS = (*PLANTS, Role.IMPORTER)
 BUYERS = (Role.DISTRIBUTOR, Role.DIRECT_CONSUMER, Role.EXPORTER)
 LICENSEES = (Role.PRODUCER, *GRIDS)
 
-Kwh = Annotated[int, Field(ge=0, le=10**11)]
+Kwh = Annotated[int, Field(ge=0, le=10**11), IN_KWH]
 """These rules count whole kWh."""
-Mw = Annotated[Decimal, Field(ge=0, le=100_000, decimal_places=3), BOUNDED]
+Mw = Annotated[Decimal, Field(ge=0, le=100_000, decimal_places=3), IN_MW, BOUNDED]
 Rate = Annotated[Price, Field(ge=0, lt=10**6)]
 Sum = Annotated[Money, Field(ge=0, lt=10**13)]
 

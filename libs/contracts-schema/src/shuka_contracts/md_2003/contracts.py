@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from shuka_contracts.md_2003.values import Kwh, Percent, Rate
+from shuka_contracts.md_2003.values import PLANTS, Kwh, Percent, Rate
+from shuka_contracts.papers.guidance import Task, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import Day, Id, Text
+from shuka_contracts.values import Day, Id, Role, Text
 
 
 class Licence(Paper):
@@ -13,6 +14,7 @@ class Licence(Paper):
     kind, service, identity = "licences", "registry", ("licensee", "activity")
     effective = ("filed", "late")
     is_standing = True
+    choices = {"licensee": party(*PLANTS, Role.DISTRIBUTOR, Role.SUPPLIER)}
 
     licensee: Id
     activity: Literal["generation", "distribution", "supply"]
@@ -25,6 +27,7 @@ class ListedConsumer(Paper):
 
     kind, service, identity = "listed_consumers", "registry", ("consumer",)
     is_standing = True
+    choices = {"consumer": party(Role.INDEPENDENT_CONSUMER)}
 
     consumer: Id
     valid_from: Day
@@ -32,6 +35,7 @@ class ListedConsumer(Paper):
 
 class Contract(Paper):
     service, effective = "registry", ("active",)
+    task = Task.CONTRACTS
 
     number: Id
     concluded_on: Day
@@ -61,6 +65,13 @@ class SupplyContract(EnergyContract):
 
     kind = "supply_contracts"
     is_standing = True
+    choices = {
+        "seller": party(*PLANTS, Role.OTHER_SOURCE, Role.SUPPLIER, Role.DISTRIBUTOR),
+        "buyer": party(
+            Role.DISTRIBUTOR, Role.SUPPLIER, Role.INDEPENDENT_CONSUMER, Role.OTHER_SOURCE
+        ),
+    }
+    explains = ("contract", "regulated", "reserve")
 
     covers_reserve: bool = False
     reserve_price: Rate | None = None
@@ -72,6 +83,11 @@ class ReserveContract(EnergyContract):
 
     kind = "reserve_contracts"
     is_standing = True
+    choices = {
+        "seller": party(Role.PRODUCER, Role.SUPPLIER, Role.OTHER_SOURCE),
+        "buyer": party(Role.DISTRIBUTOR),
+    }
+    explains = ("reserve",)
 
 
 class ServiceContract(Contract):
@@ -79,6 +95,11 @@ class ServiceContract(Contract):
 
     kind, identity = "service_contracts", ("customer", "number")
     is_standing = True
+    choices = {
+        "customer": party(Role.DISTRIBUTOR, Role.INDEPENDENT_CONSUMER, Role.SUPPLIER),
+        "billed_to": party(Role.SUPPLIER),
+    }
+    explains = ("service", "damages")
 
     customer: Id
     metering_points: Text
@@ -96,6 +117,8 @@ class DistributionContract(Contract):
 
     kind, identity = "distribution_contracts", ("distributor", "consumer", "number")
     is_standing = True
+    choices = {"distributor": party(Role.DISTRIBUTOR), "consumer": party(Role.INDEPENDENT_CONSUMER)}
+    explains = ("distribution",)
 
     distributor: Id
     consumer: Id

@@ -2,8 +2,9 @@
 
 from typing import ClassVar, Literal
 
+from shuka_contracts.papers.guidance import party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import Id, Text
+from shuka_contracts.values import Id, Role, Text
 
 
 class Disconnection(Paper):
@@ -20,6 +21,7 @@ class DistributorCutOff(Disconnection):
 
     kind, effective = "distributor_cut_offs", ("due",)
     identity = ("distributor", "consumer", "number")
+    choices = {"distributor": party(Role.DISTRIBUTOR), "consumer": party(Role.INDEPENDENT_CONSUMER)}
 
     distributor: Id
 
@@ -28,6 +30,7 @@ class DisconnectionDemand(Disconnection):
     """The system operator, which is liable, has a distributor disconnect within 5 days."""
 
     kind, effective = "disconnection_demands", ("requested", "due")
+    choices = {"distributor": party(Role.DISTRIBUTOR), "consumer": party(Role.INDEPENDENT_CONSUMER)}
 
     distributor: Id
     ground: Literal["service_debt", "no_deliveries"]
@@ -37,12 +40,14 @@ class DisconnectionNotice(Disconnection):
     """The system operator may disconnect an independent consumer that owes it, after 5 days."""
 
     kind, effective = "disconnection_notices", ("notified", "due")
+    choices = {"consumer": party(Role.INDEPENDENT_CONSUMER)}
 
 
 class OperatorCutOff(Disconnection):
     """The system operator disconnects an independent consumer at once."""
 
     kind, effective = "operator_cut_offs", ("due",)
+    choices = {"consumer": party(Role.INDEPENDENT_CONSUMER)}
 
     ground: Literal["power_quality", "no_contract", "no_deliveries"]
 
@@ -52,5 +57,6 @@ class DisconnectionRequest(Disconnection):
 
     kind, effective = "disconnection_requests", ("requested", "due")
     identity = ("distributor", "consumer", "number")
+    choices = {"distributor": party(Role.DISTRIBUTOR)}
 
     distributor: Id

@@ -1,5 +1,6 @@
 """Changing the rules (§10) and settling disputes (§11)."""
 
+from shuka_contracts.papers.guidance import Task
 from shuka_contracts.papers.model import Paper
 from shuka_contracts.values import Id, Text
 
@@ -9,6 +10,7 @@ class RuleChange(Paper):
 
     kind, service, identity = "rule_changes", "registry", ("proposer", "number")
     effective = ("adopted",)
+    task = Task.GOVERNANCE
 
     proposer: Id
     number: Id
@@ -20,6 +22,7 @@ class Dispute(Paper):
 
     kind, service, identity = "disputes", "registry", ("claimant", "number")
     effective = ("negotiation",)
+    task = Task.GOVERNANCE
 
     claimant: Id
     number: Id

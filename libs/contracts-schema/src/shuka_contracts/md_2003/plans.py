@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import StringConstraints
 
-from shuka_contracts.md_2003.values import Kw, Kwh, Year
+from shuka_contracts.md_2003.values import BUYERS, CONTRACT_BUYERS, PLANTS, Kw, Kwh, Year
+from shuka_contracts.papers.guidance import party
 from shuka_contracts.papers.model import Paper
 from shuka_contracts.values import Day, Id, Month, Period, Text
 
@@ -14,6 +15,7 @@ Stage = Literal["10", "20", "30", "50", "emergency"]
 
 class Forecast(Paper):
     service, effective = "planning", ("filed", "late")
+    repeats_by = "month"
 
     month: Month
 
@@ -26,6 +28,7 @@ class BuyerForecast(Forecast):
     """A buyer's forecast of one month of next year."""
 
     kind, identity = "buyer_forecasts", ("month", "buyer")
+    choices = {"buyer": party(*BUYERS)}
 
     buyer: Id
     consumption_kwh: Kwh
@@ -37,6 +40,7 @@ class ProducerForecast(Forecast):
     """A producer's plan for one month of next year."""
 
     kind, identity = "producer_forecasts", ("month", "producer")
+    choices = {"producer": party(*PLANTS)}
 
     producer: Id
     output_kwh: Kwh
@@ -52,6 +56,7 @@ class SystemForecast(BuyerForecast):
     """The system operator's forecast for a buyer."""
 
     kind = "system_forecasts"
+    units = {"load_curve_kw": "hourly kW"}
 
     load_curve_kw: Curve
     """A typical day's hourly loads, with spaces between."""
@@ -62,6 +67,7 @@ class MonthlyPlan(Paper):
 
     kind, service, identity = "monthly_plans", "planning", ("month", "buyer", "seller")
     effective = ("confirmed",)
+    choices = {"buyer": party(*BUYERS)}
 
     month: Month
     buyer: Id
@@ -96,6 +102,8 @@ class ContractGap(Paper):
 
 class DayRequest(Paper):
     service = "planning"
+    choices = {"buyer": party(*BUYERS)}
+    units = {"hourly_kw": "hourly kW"}
 
     day: Day
     buyer: Id
@@ -117,6 +125,7 @@ class DeliveryRequest(DayRequest):
     """A day's deliveries under a contract. They are scheduled once the system operator accepts."""
 
     kind, identity, effective = "delivery_requests", ("day", "seller", "buyer"), ("accepted",)
+    choices = {"buyer": party(*CONTRACT_BUYERS)}
 
     seller: Id
 
@@ -125,6 +134,7 @@ class DaySchedule(Paper):
     """One line of a day's schedule: the mean kW of each hour, with spaces between."""
 
     kind, service, identity = "day_schedules", "planning", ("day", "party", "series")
+    units = {"hourly_kw": "hourly kW"}
 
     day: Day
     party: Id
@@ -139,6 +149,7 @@ class SheddingSchedule(Paper):
 
     kind, service = "shedding_schedules", "planning"
     identity = ("year", "buyer", "stage", "substation")
+    choices = {"buyer": party(*BUYERS)}
 
     year: Year
     buyer: Id
@@ -155,6 +166,7 @@ class Curtailment(Paper):
 
     kind, service, identity = "curtailments", "planning", ("day", "buyer", "first_period")
     effective = ("ordered", "applied")
+    choices = {"buyer": party(*BUYERS)}
 
     day: Day
     buyer: Id

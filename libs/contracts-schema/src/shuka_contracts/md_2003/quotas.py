@@ -1,8 +1,9 @@
 """The regulator's figures, and the splits of the regulated plants' output (§3.12, §6.3)."""
 
 from shuka_contracts.md_2003.values import Kwh, Percent, Year
+from shuka_contracts.papers.guidance import party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import Id, Month
+from shuka_contracts.values import Id, Month, Role
 
 
 class Quota(Paper):
@@ -11,6 +12,8 @@ class Quota(Paper):
     kind, service, identity = "consumption_quotas", "tariffs", ("year", "distributor")
     effective = ("approved",)
     is_standing = True
+    choices = {"distributor": party(Role.DISTRIBUTOR)}
+    explains = ("regulated",)
 
     year: Year
     """The year in which it applies."""
@@ -30,6 +33,8 @@ class PlantQuota(Paper):
 
     kind, service, identity = "plant_quotas", "tariffs", ("year", "plant", "distributor")
     is_standing = True
+    choices = {"plant": party(Role.REGULATED_PLANT), "distributor": party(Role.DISTRIBUTOR)}
+    explains = ("regulated",)
 
     year: Year
     plant: Id
@@ -42,6 +47,8 @@ class AgreedSplit(Paper):
 
     kind, service, identity = "agreed_splits", "tariffs", ("month", "plant", "distributor")
     effective = ("agreed",)
+    choices = {"plant": party(Role.REGULATED_PLANT), "distributor": party(Role.DISTRIBUTOR)}
+    explains = ("regulated",)
 
     month: Month
     plant: Id

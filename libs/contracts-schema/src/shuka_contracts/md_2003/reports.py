@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from shuka_contracts.papers.guidance import Task
 from shuka_contracts.papers.model import Paper
 from shuka_contracts.units import ZERO
 from shuka_contracts.values import Id, Money, Month, Number
@@ -61,6 +62,7 @@ class BuyerBalance(Report):
     """The month of a buyer, a transit party, or whoever took an export."""
 
     kind, identity = "buyer_balances", ("month", "buyer")
+    explains = ("reserve", "uncontracted", "distribution", "service")
 
     buyer: Id
     delivered_kwh: int = 0
@@ -76,6 +78,15 @@ class Allocation(Report):
     """Energy that passed from one party to another."""
 
     kind, identity = "allocations", ("month", "seller", "buyer", "item")
+    explains = (
+        "regulated",
+        "contract",
+        "reserve",
+        "uncontracted",
+        "diverted",
+        "surplus",
+        "damages",
+    )
 
     seller: Id
     buyer: Id
@@ -97,6 +108,7 @@ class ServiceCharge(Report):
     """What a party owes for a month's dispatch and transmission."""
 
     kind, identity = "service_charges", ("month", "payer")
+    explains = ("service",)
 
     payer: Id
     volume_kwh: int = 0
@@ -107,6 +119,7 @@ class ServiceAct(ServiceCharge):
     """The act of a month's dispatch and transmission. Silence never signs it."""
 
     kind, service, effective = "service_acts", "finance-guarantees", ("signed",)
+    task = Task.SETTLEMENT
 
 
 REPORTS = (GridBalance, SourceBalance, BuyerBalance, Allocation, Inflow, ServiceCharge)

@@ -19,6 +19,7 @@ Year = Annotated[int, Field(ge=2001, le=2198)]
 
 BUYERS = (Role.DISTRIBUTOR, Role.INDEPENDENT_CONSUMER)
 PLANTS = (Role.PRODUCER, Role.REGULATED_PLANT)
+CONTRACT_BUYERS = (*BUYERS, Role.SUPPLIER, Role.OTHER_SOURCE)
 SERVED = (*BUYERS, Role.SUPPLIER)
 """Those who need the system operator's service (§5.3.1)."""
 

@@ -2,15 +2,18 @@
 
 from pydantic import Field
 
-from shuka_contracts.md_2003.values import Kwh, Rate
+from shuka_contracts.md_2003.values import BUYERS, CONTRACT_BUYERS, PLANTS, Kwh, Rate
+from shuka_contracts.papers.guidance import Task, party
 from shuka_contracts.papers.model import Paper
-from shuka_contracts.values import Id, Month
+from shuka_contracts.values import Id, Month, Role
 
 
 class Delivery(Paper):
     """A month's actual delivery schedule from a seller to a buyer."""
 
     kind, service, identity = "deliveries", "clearing", ("month", "seller", "buyer")
+    task = Task.PLANNING
+    explains = ("contract",)
 
     month: Month
     seller: Id
@@ -23,6 +26,9 @@ class Consent(Paper):
 
     kind, service, identity = "diversion_consents", "clearing", ("month", "distributor", "buyer")
     effective = ("accepted",)
+    task = Task.CONTRACTS
+    choices = {"distributor": party(Role.DISTRIBUTOR), "buyer": party(*BUYERS)}
+    explains = ("diverted",)
 
     month: Month
     distributor: Id
@@ -37,6 +43,8 @@ class UncontractedPrice(Paper):
 
     kind, service, identity = "uncontracted_prices", "clearing", ("month", "seller", "buyer")
     effective = ("agreed", "decided")
+    task = Task.PRICES
+    explains = ("uncontracted", "surplus")
 
     month: Month
     seller: Id
@@ -49,6 +57,7 @@ class ReserveSplit(Paper):
     """Whose reserve a buyer took, in a month when several sellers gave any."""
 
     kind, service, identity = "reserve_splits", "clearing", ("month", "seller", "buyer")
+    explains = ("reserve",)
 
     month: Month
     seller: Id
@@ -61,6 +70,7 @@ class Reconciliation(Paper):
 
     kind, service, identity = "reconciliations", "clearing", ("month", "seller", "buyer")
     effective = ("agreed",)
+    choices = {"buyer": party(*CONTRACT_BUYERS)}
 
     month: Month
     seller: Id
@@ -72,6 +82,7 @@ class UnmeteredLosses(Paper):
     """Calculated losses in 35 kV equipment between a party's meters and its boundary."""
 
     kind, service, identity = "unmetered_losses", "losses", ("month", "party")
+    choices = {"party": party(Role.DISTRIBUTOR, Role.INDEPENDENT_CONSUMER, *PLANTS)}
 
     month: Month
     party: Id

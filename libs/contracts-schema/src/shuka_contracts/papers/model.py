@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from shuka_contracts.calendar import Calendar
 from shuka_contracts.events.papers import PaperChanged
+from shuka_contracts.papers.guidance import Choice, Task
 from shuka_contracts.terms import Terms
 from shuka_contracts.values import Input
 from shuka_kit.copy_on_write import CopyOnWrite
@@ -27,6 +28,15 @@ class Paper(Input):
     """The states in which it counts. A market folder takes it to the first of them."""
     is_standing: ClassVar[bool] = False
     """Whether it lasts beyond a month, as a contract or a tariff does, so a takeover brings it."""
+    task: ClassVar[Task | None] = None
+    """What it is for, if not what its service's papers usually are."""
+    choices: ClassVar[Mapping[str, Choice]] = {}
+    units: ClassVar[Mapping[str, str]] = {}
+    """By field, where neither its type nor its name tells."""
+    repeats_by: ClassVar[str | None] = None
+    """`hour` or `month`, if a day's or a year's papers are filed together."""
+    explains: ClassVar[tuple[str, ...]] = ()
+    """The items of a month's settlement that follow from it."""
 
     @property
     def key(self) -> str:

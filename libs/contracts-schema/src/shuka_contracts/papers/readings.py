@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from shuka_contracts.papers.guidance import POINT
 from shuka_contracts.papers.model import Paper
 from shuka_contracts.values import EnergyInput, Id, Month
 
@@ -10,6 +11,7 @@ class MonthlyReading(Paper):
     """A point's energy over a month. It counts where the hourly readings are not complete."""
 
     kind, service, identity = "monthly_readings", "metering", ("month", "point")
+    choices = {"point": POINT}
 
     month: Month
     point: Id

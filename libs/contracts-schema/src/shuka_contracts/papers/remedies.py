@@ -120,9 +120,8 @@ class Remedies(Generic[P]):
         self._refuse_in(filed, [REPLACED, *procedure.final], "taken back")
         self._refuse_in(filed, procedure.carried_out, "taken back: withdraw it")
         self._require(by, self.reversers(filed), "take back that move of")
-        back, effective = filed.changes[-2].state, filed.paper.effective
-        if state == VOID or (back in effective and state not in effective):
-            refuse(await compute(self._faults_instead, context, filed, filed.paper))
+        refuse(await compute(self.reversal_faults, context, filed))
+        back = filed.changes[-2].state
         reversing = procedure.marked(reason=reason, is_reversal=True)
         case = await reversing.put(work, case_id(filed), "reverse", back, None)
         is_timed = any(wait.state == back and wait.silence for wait in procedure.waits)
@@ -133,6 +132,12 @@ class Remedies(Generic[P]):
         states = {"state": state}, {"state": back}
         self._announce(work, context, [filed.paper], "reversed", reason, *states)
         return case
+
+    def reversal_faults(self, context: Context, filed: Filed[P]) -> list[Fault]:
+        """A revision that would count again must still pass its checks."""
+        back, effective = filed.changes[-2].state, filed.paper.effective
+        returns = filed.state == VOID or (back in effective and filed.state not in effective)
+        return self._faults_instead(context, filed, filed.paper) if returns else []
 
     async def move_late(
         self,

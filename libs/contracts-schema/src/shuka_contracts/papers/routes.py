@@ -8,37 +8,22 @@ from fastapi import APIRouter, Body, Path
 
 from shuka_contracts.notes import Note, text_of
 from shuka_contracts.papers import views
-from shuka_contracts.papers.cabinets import read_papers
+from shuka_contracts.papers.cabinets import read_context
+from shuka_contracts.papers.kinds import PaperKind, describe
+from shuka_contracts.papers.openings import Openings
 from shuka_contracts.papers.procedures import Procedure
-from shuka_contracts.papers.remedies import Remedies
 from shuka_contracts.papers.remedy_routes import RevisionNumber, add_remedies, move_names
 from shuka_contracts.papers.views import Listed, PaperReceipt, Revision
+from shuka_contracts.reference import REGISTER
+from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Month, Text
 from shuka_kit.auth import Caller
+from shuka_kit.compute import compute
 from shuka_kit.http.access import SignedIn
 from shuka_kit.http.paging import Page, Paged
 from shuka_kit.http.routing import Reading, Writing, new_router, paragraph
-from shuka_kit.messages import EVERYONE, Model
-from shuka_kit.workflow import Case, Move
-
-
-class PaperKind(Model):
-    """Enough to draw a kind's form and its buttons."""
-
-    kind: str
-    summary: str
-    paragraph: str
-    fields: dict[str, Any]
-    """A JSON Schema."""
-    filed_by: list[str]
-    """Roles, or fields that hold a participant."""
-    first_state: str
-    moves: list[Move]
-    is_public: bool
-    identity: list[str]
-    """The fields that name a paper. A correction keeps them."""
-    filed_late_by: list[str]
-    """The authorities that may file it past its deadline, or for a party."""
+from shuka_kit.messages import EVERYONE
+from shuka_kit.workflow import Case
 
 
 class PaperMove(Note):
@@ -57,26 +42,14 @@ _kinds = new_router("Papers")
 async def list_kinds(work: Reading) -> list[PaperKind]:
     """The kinds of paper that this service keeps."""
     parts = work.runtime.service.parts
-    return [_kind(each) for part in parts for each in getattr(part, "procedures", ())]
+    register, today = await REGISTER.read(work), work.use(Rulebook).day_of(work.now)
+    points = (each.nearest(today) for each in register.points.values())
+    lines = tuple(sorted(each.id for each in points if len(each.parties()) == 1))
+    return [describe(each, lines) for part in parts for each in getattr(part, "procedures", ())]
 
 
 def paper_routers(procedures: Sequence[Procedure[Any]]) -> list[APIRouter]:
     return [_kinds, *map(_router, procedures)]
-
-
-def _kind(procedure: Procedure[Any]) -> PaperKind:
-    return PaperKind(
-        kind=procedure.paper.kind,
-        summary=inspect.getdoc(procedure.paper) or "",
-        paragraph=procedure.paragraph,
-        fields=procedure.paper.model_json_schema(),
-        filed_by=list(procedure.filed_by),
-        first_state=procedure.first_state,
-        moves=[move for move in procedure.moves if move.by],
-        is_public=EVERYONE in procedure.seen_by,
-        identity=list(procedure.paper.identity),
-        filed_late_by=Remedies(procedure).owners,
-    )
 
 
 def _router(procedure: Procedure[Any]) -> APIRouter:
@@ -94,8 +67,15 @@ def _router(procedure: Procedure[Any]) -> APIRouter:
 
     async def page(caller: Caller | None, work: Reading, paging: Paged, month: str | None) -> Any:
         readers = caller.readers if caller else [EVERYONE]
-        found = views.listed(procedure, await read_papers(work), readers, month)
-        return paging.of(found, lambda each: each.id)
+        context = await read_context(work)
+        found = paging.of(
+            views.listed(procedure, context.papers, readers, month), lambda each: each.id
+        )
+        if not (caller and procedure.moves):
+            return found
+        both = [each for item in found.items for each in (item, item.standing) if each]
+        openings = await Openings.of(procedure, work, context, caller, both)
+        return found.model_copy(update={"items": await compute(openings.of_list, found.items)})
 
     async def listing(
         caller: SignedIn, work: Reading, paging: Paged, month: Month | None = None
@@ -108,7 +88,10 @@ def _router(procedure: Procedure[Any]) -> APIRouter:
 
     async def revisions(id: Text, caller: SignedIn, work: Reading) -> Any:
         """Every revision, with its history."""
-        return views.revisions(procedure, await read_papers(work), id, caller)
+        context = await read_context(work)
+        found = views.revisions(procedure, context.papers, id, caller)
+        openings = await Openings.of(procedure, work, context, caller, found)
+        return [await openings.of_revision(work, each) for each in found]
 
     async def move(
         id: Text, move: move_name, caller: SignedIn, work: Writing, body: PaperMove | None = None

@@ -10,6 +10,7 @@ from shuka_contracts.papers.model import Filed, P, Papers
 from shuka_contracts.papers.procedures import Procedure, is_seen
 from shuka_contracts.papers.remedies import Remedies
 from shuka_kit.auth import Caller
+from shuka_kit.faults import Fault
 from shuka_kit.messages import Model
 
 
@@ -32,6 +33,11 @@ class Shown(Model, Generic[P]):
     paper: P
     history: list[Entered]
     replaces: int | None = Field(None, description="The revision that this one corrects")
+    moves: list[str] = Field([], description="The moves that the caller can make now")
+    held_moves: dict[str, list[Fault]] = Field(
+        {}, description="The caller's moves that a rule would refuse now, each with its faults"
+    )
+    due_at: datetime | None = Field(None, description="When the wait in this state ends")
 
 
 class Listed(Shown[P], Generic[P]):
@@ -45,6 +51,8 @@ class Revision(Shown[P], Generic[P]):
         description="Which of `correct`, `withdraw` and `reverse` the caller may do"
     )
     late_moves: list[str] = Field(description="The moves that the caller may make up for")
+    is_in_force: bool = Field(False, description="Whether this is the revision that counts")
+    may_amend: bool = Field(False, description="Whether the caller can file the next revision")
 
 
 class PaperReceipt(Model):
@@ -82,6 +90,7 @@ def revisions(
     return [
         Revision(
             **_fields(papers, each),
+            is_in_force=each in current[-1:] and each.state in each.paper.effective,
             remedies=remedies.open_to(caller, each),
             late_moves=sorted(
                 {move.name for move, _ in remedies.late_moves(caller, each) if each in current}
