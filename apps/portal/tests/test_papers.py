@@ -2,13 +2,20 @@
 
 from datetime import UTC, datetime
 
+import pytest
+
+from shuka_cli.services import procedures
 from shuka_contracts.am_2017.balance import Forecast
 from shuka_contracts.ge_2006.contracts import DirectContract, PoolPurchase
 from shuka_contracts.ge_2006.planning import HourlyPlan
 from shuka_contracts.ge_2006.values import DL
+from shuka_contracts.papers.kinds import describe
 from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.rulebooks import RULEBOOKS
+from shuka_portal.language import Phrase
+from shuka_portal.pages.paper_moves import move_label
 from shuka_portal.ui.schemas import schema_fields
+from shuka_portal.ui.terms import term
 from tests.support.ge_2006 import contract, network_contracts
 from tests.support.mandates import grant
 from tests.support.portal import Visitor, enrolled, portal_of
@@ -24,6 +31,27 @@ def test_a_papers_fields_keep_their_kinds():
         ("forward", "energy", True),
         ("reverse", "energy", False),
     ]
+
+
+@pytest.mark.parametrize("name", ["am-2017", "ge-2006", "md-2003"])
+def test_every_kind_has_words_and_its_guidance_names_what_exists(name):
+    kinds = {each.paper.kind: each for each in procedures(RULEBOOKS[name])}
+    for procedure in kinds.values():
+        about = describe(procedure, ()).model_dump(mode="json")
+        fields = schema_fields(about["fields"], about)
+        words = [
+            *map(term, [about["kind"], about["first_state"], *about["explains"]]),
+            *(term(move.target) for move in procedure.moves),
+            *(move_label(move["name"]) for move in about["moves"]),
+            *(each.label for each in fields),
+            *(word for each in fields for word in (each.options or {}).values()),
+        ]
+        # A stage of deficit is a number, and a priority group a letter.
+        assert [w for w in words if not isinstance(w, Phrase) and len(w) > 2] == []
+        assert {*about["units"], *about["choices"]} <= {each.key for each in fields}
+        for named in (each for choice in about["choices"].values() for each in choice["papers"]):
+            service, kind, key = named.split("/")
+            assert kinds[kind].paper.service == service and key in kinds[kind].paper.model_fields
 
 
 async def test_a_paper_is_filed_and_moved_and_no_page_of_the_auction_exists(new_market):

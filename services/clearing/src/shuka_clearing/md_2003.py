@@ -40,7 +40,7 @@ def _consent_faults(context: Context, consent: Consent) -> Iterator[Fault]:
     is_over = context.now >= context.terms.rulebook.at(first_day(consent.month, 1))
     if is_over and not context.is_excused:
         message = f"Consent must come first, and {consent.month} is over"
-        yield Fault("consent_too_late", message, field="month")
+        yield Fault("consent_too_late", message, field="month", figures={"month": consent.month})
 
 
 def _price_faults(_: Context, offer: UncontractedPrice) -> Iterator[Fault]:
@@ -53,7 +53,12 @@ def _unsettled(context: Context, filed: Filed[Reconciliation], move: str) -> Ite
     found = context.papers.in_force(Allocation, month=act.month, seller=act.seller, buyer=act.buyer)
     settled = sum(each.quantity_kwh for each in found if each.item != Item.SURPLUS)
     if move == "agree" and settled != act.quantity_kwh:
-        yield Fault("volume_differs", f"{settled} kWh were settled", field="quantity_kwh")
+        yield Fault(
+            "volume_differs",
+            f"{settled} kWh were settled",
+            field="quantity_kwh",
+            figures={"quantity": settled},
+        )
 
 
 PART = paper_part(

@@ -44,7 +44,9 @@ async def _require_late_invoice(work: Work, changes: Sequence[PaperChanged]) -> 
         due_by = work.use(Rulebook).day_of(work.now) - _LATE
         if not await work.first(late.where(OWED > 0, invoices.c.due_on <= due_by)):
             message = f"No invoice of {issuer} to {demand.debtor} for {demand.month} is 5 days late"
-            raise Refusal.because("not_late", message, "§25.1")
+            raise Refusal.because(
+                "not_late", message, "§25.1", debtor=demand.debtor, month=demand.month
+            )
 
 
 async def _cut_due(work: Work, _: Case) -> datetime:

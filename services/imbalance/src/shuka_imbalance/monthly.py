@@ -200,7 +200,11 @@ async def _follow_start(work: Work, metered: Sequence[str]) -> None:
 async def _trial_faults(work: Work, month: str) -> list[Fault]:
     first = (await read_first_month(work)).month
     message = f"{month} is before the market's first month, {first}"
-    return [Fault("before_first_month", message)] if first and month < first else []
+    return (
+        [Fault("before_first_month", message, figures={"month": first})]
+        if first and month < first
+        else []
+    )
 
 
 async def _gather(work: Work, month: str) -> MonthInputs:
@@ -215,9 +219,11 @@ async def _gather(work: Work, month: str) -> MonthInputs:
     earlier = None if is_first else await _run(work, before)
     if not earlier and not is_first and before in await _metered_months(work):
         message = f"{before} is settled first, unless the operator sets a later first month"
-        faults.append(Fault("month_before_unsettled", message))
+        faults.append(Fault("month_before_unsettled", message, figures={"month": before}))
     if not flows and not missing:
-        faults.append(Fault("no_points", f"No metering point is in use in {month}"))
+        faults.append(
+            Fault("no_points", f"No metering point is in use in {month}", figures={"month": month})
+        )
     refuse([*faults, *missing])
     return MonthInputs(month, context, flows, earlier.carried if earlier else {})
 

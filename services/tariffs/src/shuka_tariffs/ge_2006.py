@@ -34,7 +34,12 @@ def _licensee_faults(context: Context, tariff: TransmissionTariff) -> Iterator[F
     day = max(tariff.valid_from, entry.days[0])
     yield from role_faults(context, "licensee", tariff.licensee, day, [Role.TRANSMITTER])
     if tariff.line and tariff.line not in context.terms.register.points:
-        yield Fault("line_unknown", f"There is no point {tariff.line}", field="line")
+        yield Fault(
+            "line_unknown",
+            f"There is no point {tariff.line}",
+            field="line",
+            figures={"point": tariff.line},
+        )
 
 
 def _source_faults(context: Context, source: GuaranteedSource) -> Iterator[Fault]:

@@ -122,6 +122,7 @@ _LABELS: dict[Kind, dict[str, Phrase | str]] = {
         "kind": _("Kind"),
         "role": _("Role"),
         "actor": _("Role"),
+        "buyer_role": _("Role"),
         "brp_role": _("Role"),
         "side": _("Side"),
         "segment": _("Segment"),
@@ -198,6 +199,8 @@ _LABELS: dict[Kind, dict[str, Phrase | str]] = {
     Kind.POWER: {
         "capacity_kw": _("Capacity"),
         "unavailable_kw": _("Unavailable"),
+        "offered_kw": _("Offered"),
+        "contracted_kw": _("Under contracts"),
         "reserve_kw": _("Reserve"),
         "import_kw": _("Import limit"),
         "export_kw": _("Export limit"),

@@ -162,7 +162,12 @@ def with_role(context: Context, *roles: Role) -> list[str]:
 def role_faults(context: Context, paper: Paper, field: str, *roles: Role) -> Iterator[Fault]:
     party = getattr(paper, field)
     if card_of(context, party).role not in roles:
-        yield Fault("wrong_role", f"{party} is no {' or '.join(roles)}", field=field)
+        yield Fault(
+            "wrong_role",
+            f"{party} is no {' or '.join(roles)}",
+            field=field,
+            figures={"participant": party, "role": [*roles]},
+        )
 
 
 def is_alternative_supplier(context: Context, party: str, month: str) -> bool:

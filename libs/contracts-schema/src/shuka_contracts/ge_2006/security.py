@@ -93,7 +93,17 @@ def cover_faults(context: Context, contract: BorderContract) -> Iterator[Fault]:
     first, last = contract.ends, days_after(month_of(contract.ends), 45)
     if not any(each.amount >= needed and first <= each.valid_to <= last for each in lodged):
         message = f"{contract.number} needs a guarantee of {needed:.2f} ending {first} to {last}"
-        yield Fault("export_guarantee_missing", message, "§14⁵.6")
+        yield Fault(
+            "export_guarantee_missing",
+            message,
+            "§14⁵.6",
+            figures={
+                "reference": contract.number,
+                "amount": f"{needed:.2f}",
+                "first_day": first,
+                "last_day": last,
+            },
+        )
 
 
 def export_faults(context: Context, exporter: str, days: list[date]) -> Iterator[Fault]:
@@ -102,7 +112,7 @@ def export_faults(context: Context, exporter: str, days: list[date]) -> Iterator
     own = [c for c in binding if (c.participant, c.direction) == (exporter, Direction.EXPORT)]
     if not own:
         message = f"{exporter} has no registered export contract for that time"
-        yield Fault("export_contract_missing", message, "§14⁵.1")
+        yield Fault("export_contract_missing", message, "§14⁵.1", figures={"participant": exporter})
     for contract in own:
         yield from cover_faults(context, contract)
     yield from restriction_faults(context, exporter)
@@ -114,7 +124,7 @@ def restriction_faults(context: Context, participant: str) -> Iterator[Fault]:
     states = {each.state for each in demands} | {each.state for each in cuts}
     if states & {"barred", "in_default", "cut"}:
         message = f"{participant} is restricted for a default"
-        yield Fault("restricted", message, "§25")
+        yield Fault("restricted", message, "§25", figures={"participant": participant})
 
 
 def _is_licensee(context: Context, contract: BorderContract) -> bool:

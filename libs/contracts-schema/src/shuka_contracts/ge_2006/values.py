@@ -102,15 +102,31 @@ def role_faults(
     """§3.3: a firm acts only in an activity for which it is registered."""
     if role_of(context, participant, day) not in roles:
         message = f"{participant} is not registered as a {' or '.join(roles)} on {day}"
-        yield Fault("activity_not_registered", message, "§3.3", field)
+        yield Fault(
+            "activity_not_registered",
+            message,
+            "§3.3",
+            field,
+            figures={"participant": participant, "role": [*roles], "day": day},
+        )
 
 
 def late_faults(context: Context, last: date, paragraph: str) -> Iterator[Fault]:
     if today(context) > last and not context.is_excused:
-        yield Fault("too_late", f"The last day to file this was {last}", paragraph)
+        yield Fault(
+            "too_late",
+            f"The last day to file this was {last}",
+            paragraph,
+            figures={"last_day": last},
+        )
 
 
 def line_faults(context: Context, line: str, month: str) -> Iterator[Fault]:
     points = (context.terms.register.point(line, day) for day in days_of(month))
     if not any(point and len(point.parties()) == 1 for point in points):
-        yield Fault("line_unknown", f"{line} is not a border point in {month}", field="line")
+        yield Fault(
+            "line_unknown",
+            f"{line} is not a border point in {month}",
+            field="line",
+            figures={"point": line},
+        )

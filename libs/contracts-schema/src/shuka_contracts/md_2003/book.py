@@ -50,4 +50,12 @@ def supply_faults(context: Context, days: Sequence[date], seller: str, buyer: st
     if ContractBook(context).during(SupplyContract, days, seller=seller, buyer=buyer):
         return []
     message = f"{buyer} has no active supply contract with {seller} for that time"
-    return [Fault("contract_missing", message, "§7.4", "seller")]
+    return [
+        Fault(
+            "contract_missing",
+            message,
+            "§7.4",
+            "seller",
+            figures={"participant": buyer, "counterparty": seller},
+        )
+    ]

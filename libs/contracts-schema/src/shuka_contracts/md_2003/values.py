@@ -39,7 +39,12 @@ def role_faults(register: Register, paper: object, **roles: Collection[Role]) ->
     """A fault for each of a paper's fields that names a participant of another role."""
     for field, allowed in roles.items():
         if (party := getattr(paper, field)) and role_of(register, party) not in allowed:
-            yield Fault("role_not_allowed", f"{party} is no {' or '.join(allowed)}", field=field)
+            yield Fault(
+                "role_not_allowed",
+                f"{party} is no {' or '.join(allowed)}",
+                field=field,
+                figures={"participant": party, "role": [*allowed]},
+            )
 
 
 def hosts(register: Register, consumer: str, day: date) -> set[str]:

@@ -25,10 +25,22 @@ def supply_faults(context: Context, contract: SupplyContract) -> Iterator[Fault]
     standing = current(context.papers.in_force(Qualification, consumer=consumer), first)
     if standing is None:
         message = f"{consumer} has no registered qualification for {first}"
-        yield Fault("not_qualified", message, "§77", "consumer")
+        yield Fault(
+            "not_qualified",
+            message,
+            "§77",
+            "consumer",
+            figures={"participant": consumer, "month": first},
+        )
     if supplier == consumer:
         if standing and not standing.has_import_licence:
-            yield Fault("no_import_licence", f"{consumer} may not import", "§78", "supplier")
+            yield Fault(
+                "no_import_licence",
+                f"{consumer} may not import",
+                "§78",
+                "supplier",
+                figures={"participant": consumer},
+            )
     elif barred := _first_barred_month(context, contract):
         message = f"{supplier} is not an alternative supplier in {barred}"
         yield Fault("not_alternative_supplier", message, "§76", "supplier")
@@ -65,7 +77,7 @@ def _binding_faults(context: Context, contract: SupplyContract) -> Iterator[Faul
     last_day = context.calendar.after(first_day(contract.first_month) - ONE_DAY, _FILING_DAYS)
     if context.terms.rulebook.end_of(last_day) <= context.now and not context.is_excused:
         message = f"Contracts from {contract.first_month} had to be in by {last_day}"
-        yield Fault("filed_late", message, "§86", "first_month")
+        yield Fault("filed_late", message, "§86", "first_month", figures={"last_day": last_day})
     pair = {"consumer": contract.consumer, "supplier": contract.supplier}
     for other in context.papers.in_force(SupplyContract, **pair):
         overlaps = max(other.first_month, contract.first_month) <= min(
@@ -73,4 +85,9 @@ def _binding_faults(context: Context, contract: SupplyContract) -> Iterator[Faul
         )
         if overlaps and other.key != contract.key:
             message = f"The two have a contract from {other.first_month} to {other.last_month}"
-            yield Fault("contracts_overlap", message, field="first_month")
+            yield Fault(
+                "contracts_overlap",
+                message,
+                field="first_month",
+                figures={"month": [other.first_month, other.last_month]},
+            )

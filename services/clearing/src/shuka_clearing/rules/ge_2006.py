@@ -119,7 +119,12 @@ def curtailment_faults(context: Context, order: Curtailment) -> Iterator[Fault]:
         if start < 0 or minutes <= 0 or start + minutes > 60 * hours_of(month):
             yield Fault("outside_month", f"It must lie within {month}", field="day")
         elif order.mw > (held := sum(_uncut(context.papers, order, month).values())):
-            yield Fault("above_awards", f"Only {held} MW are held at that time", field="mw")
+            yield Fault(
+                "above_awards",
+                f"Only {held} MW are held at that time",
+                field="mw",
+                figures={"capacity_kw": int(held * 1000)},
+            )
     if order.holder_at_fault and not order.participant:
         yield Fault("field_missing", "Name the holder at fault", "§14²¹.11", "participant")
 

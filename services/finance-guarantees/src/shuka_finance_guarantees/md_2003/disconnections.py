@@ -29,11 +29,22 @@ def _faults(context: Context, order: papers.Disconnection) -> Iterator[Fault]:
         case papers.DistributorCutOff() | papers.DisconnectionDemand():
             if order.distributor not in hosts(register, order.consumer, today):
                 message = f"{order.consumer} is not on the network of {order.distributor}"
-                yield Fault("not_on_network", message, field="distributor")
+                yield Fault(
+                    "not_on_network",
+                    message,
+                    field="distributor",
+                    figures={"participant": order.consumer, "distributor": order.distributor},
+                )
         case papers.OperatorCutOff(ground="no_contract"):
             if ContractBook(context).on(SupplyContract, today, buyer=order.consumer):
                 message = f"{order.consumer} has an active supply contract"
-                yield Fault("ground_not_met", message, "§9.9", "ground")
+                yield Fault(
+                    "ground_not_met",
+                    message,
+                    "§9.9",
+                    "ground",
+                    figures={"participant": order.consumer},
+                )
 
 
 def _registered(context: Context, order: papers.Disconnection) -> set[str]:

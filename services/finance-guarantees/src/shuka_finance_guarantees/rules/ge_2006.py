@@ -35,11 +35,18 @@ def security_faults(context: Context, security: AwardSecurity) -> Iterator[Fault
     fee = sum((each.paper.fee for each in held), ZERO)
     prepayment, rest = security_due(fee, context.terms.rulebook.billing.vat_rate)
     if security.prepaid < prepayment:
-        yield Fault("prepayment_short", f"Prepay at least {prepayment}", field="prepaid")
+        yield Fault(
+            "prepayment_short",
+            f"Prepay at least {prepayment}",
+            field="prepaid",
+            figures={"amount": prepayment},
+        )
     is_whole = security.prepaid + security.guaranteed >= prepayment + rest
     if not is_whole and not is_early(context, held[0]):
         message = f"With the prepayment it must come to {prepayment + rest}"
-        yield Fault("guarantee_short", message, field="guaranteed")
+        yield Fault(
+            "guarantee_short", message, field="guaranteed", figures={"amount": prepayment + rest}
+        )
     last = days_after(held[0].paper.month, 40)
     if security.guaranteed and not (security.valid_to and security.valid_to >= last):
         yield Fault("term_too_short", f"It must run until {last}", "§14²¹.4³", "valid_to")
@@ -61,7 +68,11 @@ def cut_faults(context: Context, filed: Filed[Disconnection], move: str) -> Iter
     if move == "cut" and (notified := filed.entered("notified")):
         if context.now < (due := earliest_cut(context.calendar, notified)):
             local = due.astimezone(context.terms.rulebook.zone)
-            yield Fault("notice_running", f"The notice runs until {local:%Y-%m-%d %H:%M}")
+            yield Fault(
+                "notice_running",
+                f"The notice runs until {local:%Y-%m-%d %H:%M}",
+                figures={"ends_at": local},
+            )
         elif not context.calendar.is_working(today(context)):
             yield Fault("day_off", "Nobody is cut off on a weekend or a holiday")
 

@@ -60,7 +60,12 @@ def net_reading_faults(context: Context, reading: NetReading) -> Iterator[Fault]
     yield from role_faults(context, reading, "distributor", Role.DISTRIBUTOR)
     if self_generator(context.papers, reading.generator, reading.month) is None:
         message = f"{reading.generator} is not net-metered in {reading.month}"
-        yield Fault("not_self_generator", message, field="generator")
+        yield Fault(
+            "not_self_generator",
+            message,
+            field="generator",
+            figures={"participant": reading.generator, "month": reading.month},
+        )
 
 
 def _early_faults(context: Context, month: str) -> Iterator[Fault]:

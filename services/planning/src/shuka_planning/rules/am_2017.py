@@ -66,7 +66,12 @@ def restriction_faults(context: Context, restriction: Restriction) -> Iterator[F
 def cover_faults(context: Context, cover: ReserveCover) -> Iterator[Fault]:
     yield from _above_installed(context, cover.plant, cover.rated_kw, "rated_kw")
     if cover.hours > (hours := sum(map(context.terms.rulebook.periods, days_of(cover.month)))):
-        yield Fault("above_month", f"{cover.month} has {hours} hours", field="hours")
+        yield Fault(
+            "above_month",
+            f"{cover.month} has {hours} hours",
+            field="hours",
+            figures={"month": cover.month, "count": hours},
+        )
     exports = context.papers.in_force(Export, month=cover.month, producer=cover.plant)
     if not any(export.capacity == "unordered" for export in exports):
         message = f"{cover.plant} exports from no unordered capacity in {cover.month}"
@@ -85,7 +90,13 @@ def export_faults(context: Context, export: Export) -> Iterator[Fault]:
         yield from role_faults(context, export, "exporter", Role.EXPORTER)
         if not registered(context.papers, Subject.ENERGY, producer, exporter, month):
             message = f"{exporter} has no registered contract with {producer} for {month}"
-            yield Fault("contract_missing", message, "§96", "producer")
+            yield Fault(
+                "contract_missing",
+                message,
+                "§96",
+                "producer",
+                figures={"participant": exporter, "counterparty": producer},
+            )
 
 
 def transit_faults(context: Context, transit: Transit) -> Iterator[Fault]:
@@ -128,10 +139,15 @@ def balance_move_faults(
         surplus[entry.month] += entry.quantity if is_source else -entry.quantity
     for month in (f"{filed.paper.year}-{number:02}" for number in range(1, 13)):
         if month not in surplus:
-            yield Fault("month_missing", f"{month} has no entries")
+            yield Fault("month_missing", f"{month} has no entries", figures={"month": month})
         elif surplus[month]:
             message = f"In {month}, sources less uses are {kwh(surplus[month])} kWh"
-            yield Fault("month_unbalanced", message, "§2(58)")
+            yield Fault(
+                "month_unbalanced",
+                message,
+                "§2(58)",
+                figures={"month": month, "quantity": kwh(surplus[month])},
+            )
 
 
 def _above_installed(context: Context, plant: str, power_kw: int, field: str) -> Iterator[Fault]:

@@ -84,7 +84,9 @@ def contract_faults(context: Context, contract: Contract) -> Iterator[Fault]:
         lowest = lowest_transit_price(context, month_of(contract.first_day))
         if contract.price is None or contract.price < lowest:
             message = f"Transit costs at least the three export tariffs together, {lowest}"
-            yield Fault("transit_price_too_low", message, "§130", "price")
+            yield Fault(
+                "transit_price_too_low", message, "§130", "price", figures={"price": lowest}
+            )
 
 
 def days_to_register(papers: Papers, contract: Contract) -> int:

@@ -113,4 +113,9 @@ def _consumer_faults(context: Context, form: Application, day: date) -> Iterator
         if is_same and entry.valid_to and notice.ground in _BARRING:
             again = first_day(month_of(entry.valid_to + ONE_DAY), 12)
             if day < again:
-                yield Fault("too_soon", f"This firm may apply again from {again}", "§4.4")
+                yield Fault(
+                    "too_soon",
+                    f"This firm may apply again from {again}",
+                    "§4.4",
+                    figures={"day": again},
+                )

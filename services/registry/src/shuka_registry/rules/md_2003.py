@@ -57,12 +57,24 @@ def supply_faults(context: Context, contract: SupplyContract) -> Iterator[Fault]
     seller, buyer = role_of(register, contract.seller), role_of(register, contract.buyer)
     yield from _term_faults(contract)
     if seller not in _SELLERS_TO.get(buyer, ()):
-        yield Fault("pair_not_allowed", f"No {seller} sells to any {buyer}", "§5.1.4", "seller")
+        yield Fault(
+            "pair_not_allowed",
+            f"No {seller} sells to any {buyer}",
+            "§5.1.4",
+            "seller",
+            figures={"role": seller, "buyer_role": buyer},
+        )
     if buyer == Role.INDEPENDENT_CONSUMER:
         listed = context.papers.in_force(ListedConsumer, consumer=contract.buyer)
         if not listed or contract.valid_from < listed[0].valid_from:
             message = f"{contract.buyer} is not on the regulator's list on {contract.valid_from}"
-            yield Fault("consumer_not_listed", message, "§4.2", "buyer")
+            yield Fault(
+                "consumer_not_listed",
+                message,
+                "§4.2",
+                "buyer",
+                figures={"participant": contract.buyer, "day": contract.valid_from},
+            )
     if contract.covers_reserve and (buyer != Role.DISTRIBUTOR or seller not in _RESERVE_SELLERS):
         message = "Only a distributor buys reserve, and from no regulated plant"
         yield Fault("reserve_not_allowed", message, "§5.2", "covers_reserve")

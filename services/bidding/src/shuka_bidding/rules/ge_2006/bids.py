@@ -80,7 +80,16 @@ def _limit_faults(
     party, asked = steps[0].participant, sum(step.mw for step in steps)
     if asked > auction.offered_mw:
         message = f"{party} asks for {asked} MW of the {auction.offered_mw} on offer"
-        yield Fault("above_offer", message, "§14¹⁵.4", "mw")
+        yield Fault(
+            "above_offer",
+            message,
+            "§14¹⁵.4",
+            "mw",
+            figures={
+                "capacity_kw": int(asked * 1000),
+                "offered_kw": int(auction.offered_mw * 1000),
+            },
+        )
     entry = context.terms.register.participant(party, first_day(auction.month))
     place = {"month": auction.month, "line": auction.line, "direction": auction.direction}
     won = context.papers.latest(Award, participant=party, **place)
@@ -90,14 +99,29 @@ def _limit_faults(
         contracted = _contracted_mw(context, auction, party)
         if asked + already > contracted:
             message = f"{party} would hold {asked + already} MW, with contracts for {contracted}"
-            yield Fault("above_contracts", message, "§14¹⁵.4", "mw")
+            yield Fault(
+                "above_contracts",
+                message,
+                "§14¹⁵.4",
+                "mw",
+                figures={
+                    "capacity_kw": int((asked + already) * 1000),
+                    "contracted_kw": int(contracted * 1000),
+                },
+            )
     if auction.product == Product.LINE and auction.direction == Direction.EXPORT:
         for group in _NEED_INTERNAL_RIGHT:
             own = [each for each in held if each.group == group]
             free = sum(-each.mw if each.product == Product.LINE else each.mw for each in own)
             if sum(step.mw for step in steps if step.group == group) > max(0, free):
                 message = f"{party} has quota or transit rights for {free} MW in group {group}"
-                yield Fault("internal_right_missing", message, "§14¹².1¹", "mw")
+                yield Fault(
+                    "internal_right_missing",
+                    message,
+                    "§14¹².1¹",
+                    "mw",
+                    figures={"capacity_kw": int(free * 1000)},
+                )
 
 
 def _bidders(auction: CapacityAuction) -> list[Role]:

@@ -73,7 +73,9 @@ def direct_faults(context: Context, contract: DirectContract) -> Iterator[Fault]
     )
     if guaranteed and role_of(context, buyer, day) != Role.DISTRIBUTOR:
         message = f"{seller} is a guaranteed source, so it sells only to distributors"
-        yield Fault("guaranteed_source", message, "§22¹.3", "buyer")
+        yield Fault(
+            "guaranteed_source", message, "§22¹.3", "buyer", figures={"participant": seller}
+        )
     classes = valid_on(day, context.papers.in_force(PlantTariff, plant=seller))
     consent = context.papers.in_force(SaleConsent, contract=contract.number, seller=seller)
     if classes and classes[-1].plant_class == PlantClass.NEW and not consent:
@@ -99,7 +101,12 @@ def network_faults(context: Context, party: str, *, is_embedded: bool = False) -
     for service in NetworkService:
         if service not in held and (is_embedded or service != NetworkService.WHEELING):
             message = f"{party} has no registered {service} contract"
-            yield Fault("network_contract_missing", message, "§9.4")
+            yield Fault(
+                "network_contract_missing",
+                message,
+                "§9.4",
+                figures={"participant": party, "kind": service},
+            )
 
 
 def notice_faults(context: Context, notice: ContractNotice) -> Iterator[Fault]:

@@ -21,7 +21,13 @@ def capacity_reports(
     sources = {each.plant: each for each in named if each.valid_to >= first_day(month)}
     ready = {each.plant: each.days for each in papers.in_force(ReadyDays, month=month)}
     refuse(
-        Fault("ready_days_missing", f"The ready days of {plant} are not confirmed", "§20.9", plant)
+        Fault(
+            "ready_days_missing",
+            f"The ready days of {plant} are not confirmed",
+            "§20.9",
+            plant,
+            figures={"participant": plant},
+        )
         for plant in sources
         if plant not in ready
     )

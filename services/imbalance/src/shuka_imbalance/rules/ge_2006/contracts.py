@@ -102,7 +102,15 @@ def _cut(
         }
         if room < 0:
             message = f"The acts of {party} as a {side} are {-room} kWh above its meters"
-            faults.append(Fault("acts_above_meters", message, "§26.11", party))
+            faults.append(
+                Fault(
+                    "acts_above_meters",
+                    message,
+                    "§26.11",
+                    party,
+                    figures={"participant": party, "quantity": -room},
+                )
+            )
         elif room < sum(unsigned.values()):
             for (_, index), kwh in shares(room, unsigned).items():
                 cut[index] = replace(cut[index], kwh=kwh)

@@ -120,6 +120,11 @@ def _deduct_abkhazia(volumes: Volumes, tariffs: Mapping[str, PlantTariff]) -> It
     }
     if supplied > sum(plants.values()):
         message = f"Abkhazia took {supplied} kWh, and its plants made {sum(plants.values())}"
-        yield Fault("abkhazia_uncovered", message, "§38.2")
+        yield Fault(
+            "abkhazia_uncovered",
+            message,
+            "§38.2",
+            figures={"taken": supplied, "output": sum(plants.values())},
+        )
     else:
         volumes.output.subtract(shares(supplied, plants))

@@ -117,6 +117,6 @@ def _regulated_share(inputs: MonthInputs, contracts: list[SupplyContract], need:
     decided = inputs.context.papers.in_force(RegulatedShare, year=year)
     if not decided:
         message = f"The regulator has set no regulated share for {year}"
-        raise Refusal.because("regulated_share_missing", message, "§5.1.2")
+        raise Refusal.because("regulated_share_missing", message, "§5.1.2", year=year)
     parts = shares(percent_of(need, decided[0].percent), volumes)
     return {(plant, contracts[0].buyer): kwh for plant, kwh in parts.items()}

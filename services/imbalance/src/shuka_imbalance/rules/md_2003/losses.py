@@ -31,7 +31,7 @@ def share_losses(
         raise Refusal.because("nothing_delivered", "No buyer was delivered any energy", "§8.3.4")
     if lost < 0:
         message = f"The grid delivered {-lost} kWh more than it received"
-        raise Refusal.because("losses_negative", message, "§8.3.3")
+        raise Refusal.because("losses_negative", message, "§8.3.3", quantity=-lost)
     takers = {**delivered, **transit}
     if not in_transit:
         return Losses(shares(lost, takers), shares(lost, injected))
@@ -42,7 +42,9 @@ def share_losses(
     variable = lost - fixed
     if variable < 0:
         message = f"The fixed losses of {fixed} kWh exceed the actual {lost} kWh"
-        raise Refusal.because("fixed_losses_too_high", message, "Annex 1.3")
+        raise Refusal.because(
+            "fixed_losses_too_high", message, "Annex 1.3", quantity=fixed, actual=lost
+        )
     by_source = shares(variable, injected)
     # Annex 1.3-1.5: transit that does not raise the relative losses shares them like a buyer.
     if variable * to_buyers <= without_transit * (to_buyers + in_transit):

@@ -83,7 +83,13 @@ def meter(
         else:
             metered.injected[party] = -taken
     refuse(
-        Fault("delivery_negative", f"{party} gave {-kwh} kWh more than it took", "§8.2.4", party)
+        Fault(
+            "delivery_negative",
+            f"{party} gave {-kwh} kWh more than it took",
+            "§8.2.4",
+            party,
+            figures={"participant": party, "quantity": -kwh},
+        )
         for party, kwh in metered.delivered.items()
         if kwh < 0
     )

@@ -52,8 +52,20 @@ def _split_faults(sellers: Mapping[str, int], split: Pairs, left: Counter[str]) 
         given = sum(kwh for (giver, _), kwh in split.items() if giver == seller)
         if given != (due := sellers.get(seller, 0)):
             message = f"{seller} gave {due} kWh of reserve, and the split accounts for {given}"
-            yield Fault("reserve_split_needed", message, "§8.4.2", seller)
+            yield Fault(
+                "reserve_split_needed",
+                message,
+                "§8.4.2",
+                seller,
+                figures={"participant": seller, "quantity": due, "allocated": given},
+            )
     for buyer, kwh in left.items():
         if kwh < 0:
             message = f"The split gives {buyer} {-kwh} kWh more than it was short"
-            yield Fault("reserve_split_too_large", message, "§8.4.2", buyer)
+            yield Fault(
+                "reserve_split_too_large",
+                message,
+                "§8.4.2",
+                buyer,
+                figures={"participant": buyer, "quantity": -kwh},
+            )

@@ -54,7 +54,7 @@ def share_tie_lines(
     importers = _planned_imports(roles, metered, schedules)
     if inflow < 0 or (inflow and not importers):
         message = f"No importer's schedule accounts for the tie lines' net inflow of {inflow} kWh"
-        raise Refusal.because("inflow_unaccounted", message, "§8.5.1")
+        raise Refusal.because("inflow_unaccounted", message, "§8.5.1", quantity=inflow)
     return shares(inflow, importers) if inflow else {}
 
 

@@ -65,7 +65,13 @@ def request_faults(context: Context, request: TradeRequest) -> Iterator[Fault]:
             asked = request.quantity + sum(e.quantity for e in others if e.key != request.key)
             if asked > balance.quantity:
                 message = f"The annual balance gives {party} {balance.quantity} kWh in {month}"
-                yield Fault("above_balance", message, "§14¹.1", "quantity")
+                yield Fault(
+                    "above_balance",
+                    message,
+                    "§14¹.1",
+                    "quantity",
+                    figures={"participant": party, "quantity": balance.quantity, "month": month},
+                )
     if request.purpose == Purpose.EMERGENCY and not is_urgent:
         yield Fault("no_emergency", f"No shortage or surplus is declared for {month}", "§14²")
     if request.purpose == Purpose.EXCHANGE:
@@ -107,7 +113,9 @@ def _right_faults(context: Context, plan: HourlyPlan) -> Iterator[Fault]:
         allowed += sum(each.paper.mw for each in awards if each.state in ("secured", "used"))
     if plan.mw > allowed:
         message = f"{plan.participant} has secured rights to export {allowed} MW"
-        yield Fault("above_rights", message, "§14¹².1¹", "mw")
+        yield Fault(
+            "above_rights", message, "§14¹².1¹", "mw", figures={"capacity_kw": int(allowed * 1000)}
+        )
 
 
 def _rank(request: TradeRequest) -> tuple[int, Fraction]:

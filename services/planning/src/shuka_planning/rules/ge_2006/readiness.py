@@ -62,7 +62,7 @@ def confirmation_faults(context: Context, confirmed: ReadyDays) -> Iterator[Faul
         yield Fault("month_not_over", f"{month} is not over", field="month")
     if confirmed.days != (logged := ready_days(context.papers, plant, month)):
         message = f"The declaration, incidents and tests of {plant} give {logged} ready days"
-        yield Fault("log_disagrees", message, "§20.5-7", "days")
+        yield Fault("log_disagrees", message, "§20.5-7", "days", figures={"count": logged})
 
 
 def _source(papers: Papers, plant: str, day: date) -> GuaranteedSource | None:
@@ -74,4 +74,10 @@ def _source_faults(context: Context, plant: str, month: str) -> Iterator[Fault]:
     named = context.papers.in_force(GuaranteedSource, plant=plant)
     if not any(month_of(each.valid_from) <= month <= month_of(each.valid_to) for each in named):
         message = f"{plant} is not a guaranteed source in {month}"
-        yield Fault("not_guaranteed", message, "§19.1", "plant")
+        yield Fault(
+            "not_guaranteed",
+            message,
+            "§19.1",
+            "plant",
+            figures={"participant": plant, "month": month},
+        )

@@ -24,7 +24,12 @@ def request_faults(context: Context, request: DayRequest) -> Iterator[Fault]:
     hours = context.terms.rulebook.periods(request.day)
     if len(request.curve) != hours:
         message = f"{request.day} has {hours} hours, and {len(request.curve)} are given"
-        yield Fault("hours_wrong", message, field="hourly_kw")
+        yield Fault(
+            "hours_wrong",
+            message,
+            field="hourly_kw",
+            figures={"day": request.day, "count": hours, "period_count": len(request.curve)},
+        )
     if not isinstance(request, DeliveryRequest):
         yield from role_faults(context.terms.register, request, buyer=BUYERS)
     elif any(request.curve):  # Deliveries can always be amended to nothing.
@@ -58,7 +63,9 @@ def curtailment_faults(context: Context, order: Curtailment) -> Iterator[Fault]:
         most = max(uncovered[order.first_period - 1 : order.last_period], default=0)
         if order.reduction_kw > most:
             message = f"Contracts leave at most {most} kW of {order.buyer}'s load uncovered then"
-            yield Fault("load_is_covered", message, field="reduction_kw")
+            yield Fault(
+                "load_is_covered", message, field="reduction_kw", figures={"capacity_kw": most}
+            )
 
 
 def _curves(context: Context, day: date) -> dict[tuple[str, Any], list[int]]:
