@@ -6,9 +6,10 @@ from shuka_contracts.am_2017.prices import FixedFee
 from shuka_contracts.papers.readings import MonthlyReading
 from shuka_contracts.rulebooks import AM_2017
 from shuka_contracts.values import Actor
+from tests.support.adjustments import adjust
 from tests.support.money import listed, post, sign, statements
-from tests.support.portal import Visitor, enrolled, portal_of
 from tests.support.stage import FINANCE, refused
+from tests.support.walk import Walk
 
 MO, MONTH = Actor.MARKET_OPERATOR, "2027-12"
 ACTS = f"/months/{MONTH}/acts"
@@ -56,10 +57,10 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
             await post(
                 market, "ENA", f"{ACTS}/ENA/signature", {"hash": act["hash"], "dissent": " "}
             )
-        person = await enrolled(market, "ENA")
-        visitor = await Visitor(portal_of(market, AM_2017)).sign_in(person)
+        walk = Walk(market, AM_2017)
+        visitor = await walk.visitor("ENA")
         await visitor.open(f"/acts/{MONTH}/ENA")
-        typed = {"dissent": "DAM gave 900 kWh", "code": await person.fresh_code()}
+        typed = {"dissent": "DAM gave 900 kWh", "code": await visitor.person.fresh_code()}
         page = await visitor.do("Sign with dissent", typed)
         assert "Signed with dissent" in page.text and "DAM gave 900 kWh" in page.text
         # 1,000 kWh at 10 and a twelfth of 6,000, with 20% VAT.
@@ -79,6 +80,14 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
         assert (worst["participant"], worst["overdue"]) == ("ENA", "15000.00")
         assert ("in_default", "ENA") in await market.attention("finance-guarantees")
 
+        operator = await walk.visitor(MO)
+        page = await operator.open(f"/acts/{MONTH}/ENA")
+        assert "ENA must first pay DAM-000001" in page.text and "Outcome" not in page.text
+        await operator.follow("/ledger/ENA/acts/")
+        assert operator.page.tables["entries"][-1][-1] == "10,000.00"
+        for address in ("/special-account", "/invoices/DAM-000001", f"/ledger?month={MONTH}"):
+            await walk.page("ENA", address)
+        assert walk.problems == []
         with refused("payment_first"):
             await answer("ENA", "uphold")
         for payee, total in (await totals()).items():
@@ -95,3 +104,13 @@ async def test_a_dissent_is_invoiced_paid_and_answered_afterwards(new_market):
         await market.at(date(2028, 2, 11), "10:00")
         later = await market.operator.get(f"{FINANCE}/months/2028-01/acts/DAM")
         assert later["receivable"] == "-1000.00"
+
+        # There are no bids here for an exhausted guarantee to block.
+        term = {"valid_from": "2028-01-01", "valid_to": "2028-12-31"}
+        await post(market, None, "/guarantees", {"participant": "SUN", "amount": "10", **term})
+        await adjust(market, "SUN", "GRID", "20")
+        assert (await market.account("SUN"))["blocked"] == "nothing"
+        page = await operator.open("/guarantee", participant="SUN")
+        assert (
+            "The debts have reached the guarantee." in page.text and "no new bid" not in page.text
+        )

@@ -17,6 +17,9 @@ async def test_a_statement_is_previewed_confirmed_and_cleared(market, signed_in)
     hydro = await signed_in("HYDRO")
 
     await hydro.open("/bank-statements")
+    unclear = {"file": ("april.csv", "date,payer,amount\n04/03/2027,NORTH,600.00\n")}
+    page = await hydro.press("Preview", files=unclear)
+    assert "Dates are written as" in page.text and "--" not in page.text
     page = await hydro.do("Preview", files={"file": ("april.csv", TABLE)})
     assert "By the invoice's number" in page.text and "<b>Somebody</b>" in page.text
     await pay(market, "NORTH", "HYDRO", "700", "HYDRO-000001", "typed", INVOICE_DAY)

@@ -106,7 +106,7 @@ async def test_a_month_is_signed_invoiced_confirmed_and_paid(market):
     excess, stray = await listed(market.operator, "/unapplied")
     assert (excess["reason"], excess["amount"]) == ("overpayment", "50.00")
     assert (stray["reason"], stray["amount"]) == ("unknown_invoice", "600.00")
-    assert await listed(north, "/unapplied") == [excess]
+    assert await listed(north, "/unapplied") == [excess | {"moves": ["refund"]}]
 
     # SOUTH says nothing, so its invoice follows the last day to sign.
     await billing_at(market, INVOICE_DAY)

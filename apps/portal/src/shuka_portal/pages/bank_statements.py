@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from shuka_portal.api import FINANCE, Record
 from shuka_portal.language import Phrase, _
-from shuka_portal.pages.common import is_operator, newest_first, reading_options
+from shuka_portal.pages.common import is_operator, newest_first
 from shuka_portal.pages.money import worded
 from shuka_portal.pages.payments import account_holders, with_invoices
 from shuka_portal.serving import page, redirect
 from shuka_portal.ui.blocks import Actions, Blocks, Figures, Notice
 from shuka_portal.ui.fields import Field, Kind
+from shuka_portal.ui.file_forms import FileForm
 from shuka_portal.ui.forms import Form
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
@@ -53,10 +54,10 @@ async def statements(visit: Visit) -> Blocks:
     if is_operator(visit):
         hint = _("Whose account it is, if the file does not say.")
         asks.append(field("payee?").but(options=await account_holders(visit), hint=hint))
-    yield Form(
+    yield FileForm(
         _("Preview"),
         _STATEMENTS,
-        [*asks, *reading_options()],
+        asks,
         title=_("Upload a bank statement"),
         hint=_("The bank's table, or ISO 20022 camt.053. Nothing counts until you confirm it."),
         then=lambda made: redirect(f"/bank-statements/{made['id']}"),
