@@ -8,7 +8,7 @@ from shuka_portal.api import FINANCE, Record
 from shuka_portal.language import _
 from shuka_portal.pages.common import day_runs, whose
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Blocks, Figures, Link, Notice
+from shuka_portal.ui.blocks import Actions, Blocks, Figures, Link, Notice
 from shuka_portal.ui.tables import Table
 from shuka_portal.visit import Visit, address
 
@@ -33,6 +33,8 @@ async def statement(visit: Visit) -> Blocks:
             days=day_runs(visit, unsettled),
         )
         yield Notice(text, "warning")
+    entries = address("/ledger", participant=None if visit.party else party)
+    yield Actions([Link(_("Account entries"), entries)])
     lines = [_in_columns(line) for line in found["lines"]]
     totals = "payable receivable"
     yield Table("items", _("By item, before VAT"), _by_item(lines), f"item {totals}", totals=totals)
