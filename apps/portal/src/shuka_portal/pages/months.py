@@ -68,24 +68,21 @@ async def _everyones(visit: Visit, run: Record) -> Blocks:
     chosen = visit.request.query_params.get("party", "")
     if chosen in own:
         yield Figures(_sums(chosen, own[chosen]), _SUMS)
-        title = _("{kind}: {paper}", kind=_("Run {n}", n=run["run"]), paper=_name(chosen))
+        name = term(chosen) if chosen in AUTHORITIES else chosen
+        title = _("{kind}: {paper}", kind=_("Run {n}", n=run["run"]), paper=name)
         yield _lines("lines", title, run, own[chosen], "payer payee", totals="")
         yield Actions([Link(_("Everyone"), visit.url(party=None))])
         return
-    rows = [{"id": p, "participant": _name(p), **_sums(p, own[p])} for p in sorted(own)]
+    rows = [{"participant": p, **_sums(p, own[p])} for p in sorted(own)]
     yield Table(
         "parties",
         _("Who pays and who is paid, before VAT"),
         rows,
         ["participant", *_SUMS],
-        link=lambda row: visit.url(party=row["id"]),
+        link=lambda row: visit.url(party=row["participant"]),
         totals="owes is_due net",
     )
     yield _lines("lines", _("Run {n}", n=run["run"]), run, run["lines"], "payer payee")
-
-
-def _name(party: str) -> Phrase | str:
-    return term(party) if party in AUTHORITIES else party
 
 
 def _sums(party: str, lines: Sequence[Record]) -> Record:
@@ -112,8 +109,7 @@ def _lines(
 def _shown(line: Record) -> Record:
     quantity = Decimal(line["quantity"])
     billed = int(quantity) if quantity == int(quantity) else quantity
-    sides = {side: _name(line[side]) for side in ("payer", "payee")}
-    return line | sides | {"quantity": billed or None}
+    return line | {"quantity": billed or None}
 
 
 def _page_of(run: Record, row: Record) -> str:

@@ -117,4 +117,41 @@ SENTENCES: Sentences = {
     "wrong_authority": _(
         "Another step applies: the Commission decides some cases, and the operator the rest."
     ),
+    "activity_registered": _("This firm is already registered as: {role}."),
+    "balance_closed": _("The balance is “{state}”. File a revision of it first."),
+    "curtailment_exists": _("This cannot be amended. File another, under another number."),
+    "request_exists": _("This cannot be amended. File another, under another number."),
+    "direction_misplaced": _("This kind of flow does not go that way."),
+    "wrong_direction": _("This kind of flow does not go that way."),
+    "ground_unproven": _("{participant} was not disconnected twice in one calendar year."),
+    "hydro_group_misplaced": _("Small hydro, and nothing else, names its group of plants."),
+    "limits_reversed": _("The minimum is above the maximum."),
+    "line_not_split": (
+        _("{direction} on {point}: {quantity} is declared above its meter."),
+        _("{direction} on {point}: {metered} has no joint split, nor a request."),
+    ),
+    "no_emergency": _("No shortage or surplus is declared for {month}."),
+    "no_export": _("{participant} exports from no unordered capacity in {month}."),
+    "not_in_market": _("{participant} is not in the market."),
+    "outside_month": _("It must lie within {month}."),
+    "periods_wrong": _("The periods must run forwards, within the {count} of {day}."),
+    "plant_taken": _("{participant} already exports in another direction in {month}."),
+    "role_not_single": _("The market needs one participant in the role “{role}”, and has {count}."),
+    "schedule_missing": _("{participant} has {quantity} and no delivery schedule."),
+    "meters_unbalanced": _(
+        "{energy_in} entered the transmission network, and {energy_out} left it."
+    ),
+    "company_unnamed": _("No participant is named as {kind}."),
+    "no_closing_plant": _("No plant closes the domestic balance."),
+    "rate_missing": (
+        _("A rate is missing: {kind}. Group: {group}."),
+        _("A rate is missing: {kind}."),
+    ),
+    "capacity_pending": _("The ready capacity of {participant} is to come."),
+    "iran_flow_short": _("More was brought in for Iran than went there."),
+    "swap_unplanned": _("The month has swap flows and no plan of the swap."),
+    "export_unconfirmed": _("The export by {participant} from {counterparty} is not confirmed."),
+    "transit_unnotified": _("No transit for {participant} was started."),
+    "transit_exit_wrong": _("The transit for {participant} exits as {quantity}, not {exported}."),
+    "emergency_undeclared": _("No emergency trade was active in the month."),
 }

@@ -114,7 +114,7 @@ class ContractNotice(Paper):
     day: Day
     """The first day without delivery."""
     party: Id | None = None
-    """Who terminates. None, for the dispatch licensee."""
+    """Who terminates. Empty for the dispatch licensee."""
     other_party: Id | None = None
     """Who must agree to a joint request."""
     reason: Text

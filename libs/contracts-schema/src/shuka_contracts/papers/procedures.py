@@ -95,7 +95,8 @@ class Procedure(Generic[P]):
             last = context.papers.revisions(self.paper, paper.key)[-1:]
             # Whoever amends a paper must have been able to file it as it stood, too.
             if by and not all(self.may_file(by, p) for p in (paper, *(e.paper for e in last))):
-                raise Forbidden.because("forbidden", f"You may not file this {paper.kind}")
+                name = paper.kind.replace("_", " ")
+                raise Forbidden.because("forbidden", f"You may not file these {name}")
             found = [Fault("paper_repeated", f"{paper.key} is given twice")] * (paper.key in seen)
             seen.add(paper.key)
             if last and last[0].paper == paper and self.is_alive(last[0]):

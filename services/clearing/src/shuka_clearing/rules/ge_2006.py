@@ -117,7 +117,12 @@ def curtailment_faults(context: Context, order: Curtailment) -> Iterator[Fault]:
         month = found[0].paper.month
         start, minutes = _span(order, month)
         if start < 0 or minutes <= 0 or start + minutes > 60 * hours_of(month):
-            yield Fault("outside_month", f"It must lie within {month}", field="day")
+            yield Fault(
+                "outside_month",
+                f"It must lie within {month}",
+                field="day",
+                figures={"month": month},
+            )
         elif order.mw > (held := sum(_uncut(context.papers, order, month).values())):
             yield Fault(
                 "above_awards",

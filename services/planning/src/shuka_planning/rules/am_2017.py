@@ -75,7 +75,12 @@ def cover_faults(context: Context, cover: ReserveCover) -> Iterator[Fault]:
     exports = context.papers.in_force(Export, month=cover.month, producer=cover.plant)
     if not any(export.capacity == "unordered" for export in exports):
         message = f"{cover.plant} exports from no unordered capacity in {cover.month}"
-        yield Fault("no_export", message, field="plant")
+        yield Fault(
+            "no_export",
+            message,
+            field="plant",
+            figures={"participant": cover.plant, "month": cover.month},
+        )
 
 
 def export_faults(context: Context, export: Export) -> Iterator[Fault]:
@@ -124,7 +129,9 @@ def entry_faults(context: Context, entry: BalanceEntry) -> Iterator[Fault]:
     for balance in context.papers.latest(AnnualBalance, year=int(entry.month[:4])):
         if balance.state != "drafted":
             message = f"The balance is {balance.state}: file a revision of it first"
-            yield Fault("balance_closed", message, "§60-62", "month")
+            yield Fault(
+                "balance_closed", message, "§60-62", "month", figures={"state": balance.state}
+            )
 
 
 def balance_move_faults(

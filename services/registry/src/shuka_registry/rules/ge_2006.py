@@ -42,7 +42,7 @@ def application_faults(context: Context, form: Application) -> Iterator[Fault]:
         yield from _consumer_faults(context, form, day)
     elif any(e.tax_number == form.tax_number for e in register.participants_on(day, form.role)):
         message = f"This firm is already registered as a {form.role}"
-        yield Fault("activity_registered", message, "§3.3", "role")
+        yield Fault("activity_registered", message, "§3.3", "role", figures={"role": form.role})
 
 
 def boundary_of(form: Application) -> tuple[str | None, str | None]:
@@ -56,7 +56,12 @@ def cancellation_faults(context: Context, notice: Cancellation) -> Iterator[Faul
     party, ground, day = notice.participant, notice.ground, today(context)
     role = role_of(context, party, day)
     if role is None:
-        yield Fault("not_in_market", f"{party} is not in the market", field="participant")
+        yield Fault(
+            "not_in_market",
+            f"{party} is not in the market",
+            field="participant",
+            figures={"participant": party},
+        )
     if role == Role.TRANSMITTER and not notice.point:
         transmitters = context.terms.register.participants_on(day, role)
         if all(each.id == party for each in transmitters):
@@ -76,7 +81,7 @@ def cancellation_faults(context: Context, notice: Cancellation) -> Iterator[Faul
         years = [context.terms.rulebook.day_of(cut).year for cut in cuts if cut]
         if max(years.count(day.year), years.count(day.year - 1)) < 2:
             message = f"{party} was not disconnected twice in one calendar year"
-            yield Fault("ground_unproven", message, field="ground")
+            yield Fault("ground_unproven", message, field="ground", figures={"participant": party})
 
 
 def needs_the_commission(context: Context, notice: Cancellation) -> bool:

@@ -61,7 +61,13 @@ def bid_faults(context: Context, bid: CapacityBid) -> Iterator[Fault]:
         offered = context.papers.in_force(CapacityBid, plant=bid.plant)
         if any(each.auction in elsewhere for each in offered):
             message = f"{bid.plant} already exports in another direction in {auction.month}"
-            yield Fault("plant_taken", message, "§14²³.2", "plant")
+            yield Fault(
+                "plant_taken",
+                message,
+                "§14²³.2",
+                "plant",
+                figures={"participant": bid.plant, "month": auction.month},
+            )
 
 
 def total_faults(context: Context, new: Sequence[CapacityBid]) -> Iterator[Fault]:

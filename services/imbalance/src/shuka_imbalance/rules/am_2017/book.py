@@ -62,7 +62,13 @@ class Book:
         entered, left = in_and_out(self.inputs.flows, self.transmitter)
         if left > entered or (entered and not left):
             message = f"{kwh(entered)} kWh entered the transmission network and {kwh(left)} left it"
-            self.lack("meters_unbalanced", message, "§170-171")
+            self.lack(
+                "meters_unbalanced",
+                message,
+                "§170-171",
+                energy_in=kwh(entered),
+                energy_out=kwh(left),
+            )
             return Fraction()
         return Fraction(entered - left, entered or 1)
 
@@ -90,7 +96,9 @@ class Book:
 
     def company(self, company: Company, paragraph: str) -> str | None:
         if (party := named(self.papers, company)) is None:
-            self.lack("company_unnamed", f"No participant is named as {company}", paragraph)
+            self.lack(
+                "company_unnamed", f"No participant is named as {company}", paragraph, kind=company
+            )
         return party
 
     def tariff(self, kind: TariffKind, party: str | None) -> Decimal | None:
@@ -115,7 +123,8 @@ class Book:
         """A price that the month cannot be settled without."""
         if (price := self._rate(name, self.month, group)) is None:
             whose = f" for {group}" if group else ""
-            self.lack("rate_missing", f"There is no {name} rate{whose}", paragraph)
+            figures = {"kind": name, "group": group} if group else {"kind": name}
+            self.lack("rate_missing", f"There is no {name} rate{whose}", paragraph, **figures)
         return price or ZERO
 
     def charge(
@@ -151,9 +160,9 @@ class Book:
             (Actor.MARKET_OPERATOR, TariffKind.MARKET_OPERATOR, accounted),
         ]
 
-    def lack(self, code: str, message: str, paragraph: str) -> None:
+    def lack(self, code: str, message: str, paragraph: str, **figures: object) -> None:
         """Hold the run. The work goes on, so that every fault is found at once."""
-        if (fault := Fault(code, message, paragraph)) not in self.faults:
+        if (fault := Fault(code, message, paragraph, figures=figures)) not in self.faults:
             self.faults.append(fault)
 
     def _own_rate(self, seller: str | None) -> Decimal:
@@ -166,5 +175,5 @@ class Book:
         found = [party for party, own in self.roles.items() if own == role]
         if len(found) != 1:
             message = f"The market needs one {role}, and has {len(found)}"
-            raise Refusal.because("role_not_single", message, "§34-35")
+            raise Refusal.because("role_not_single", message, "§34-35", role=role, count=len(found))
         return found[0]

@@ -32,7 +32,9 @@ def settle_exports(book: Book) -> None:
         exporter, producer = flow.participant, flow.producer or flow.participant
         if not book.papers.in_force(Export, month=book.month, exporter=exporter, producer=producer):
             message = f"The export by {exporter} from {producer} is not confirmed"
-            book.lack("export_unconfirmed", message, "§97-98")
+            book.lack(
+                "export_unconfirmed", message, "§97-98", participant=exporter, counterparty=producer
+            )
         delivered = transmitted = before_losses(flow.exported, book.loss_rate)
         if not book.feeds_transmission(producer):
             delivered = before_losses(transmitted, _distribution_loss_rate(book))
@@ -51,13 +53,25 @@ def settle_transits(book: Book) -> None:
         customer, entered = flow.participant, flow.imported
         transits = book.papers.in_force(Transit, customer=customer)
         if not any(each.first_day <= last and first <= each.last_day for each in transits):
-            book.lack("transit_unnotified", f"No transit for {customer} was started", "§123")
+            book.lack(
+                "transit_unnotified",
+                f"No transit for {customer} was started",
+                "§123",
+                participant=customer,
+            )
         due = after_losses(entered, book.loss_rate)
         if abs(flow.exported - due) >= WH_PER_KWH:
             message = (
                 f"The transit for {customer} exits as {kwh(due)} kWh, not {kwh(flow.exported)}"
             )
-            book.lack("transit_exit_wrong", message, "§127")
+            book.lack(
+                "transit_exit_wrong",
+                message,
+                "§127",
+                participant=customer,
+                quantity=kwh(due),
+                exported=kwh(flow.exported),
+            )
         agreed = agreed_price(book, Subject.TRANSIT, book.transmitter, customer, "§130")
         price = max(agreed, lowest_transit_price(book.context, book.month))
         book.charge(customer, book.transmitter, "transit", entered, price)

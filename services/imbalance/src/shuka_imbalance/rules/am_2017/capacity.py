@@ -15,7 +15,12 @@ def settle(book: Book) -> None:
         if order.plant in ready:
             _charge(book, order.plant, "capacity", ready[order.plant].ready)
         else:
-            book.lack("capacity_pending", f"The ready capacity of {order.plant} is to come", "§158")
+            book.lack(
+                "capacity_pending",
+                f"The ready capacity of {order.plant} is to come",
+                "§158",
+                participant=order.plant,
+            )
     for cover in book.papers.in_force(ReserveCover, month=book.month):
         _charge(book, cover.plant, "reserve_cover", cover.rated_kw * cover.hours * WH_PER_KWH)
 

@@ -99,7 +99,17 @@ def _count_border(
         message = f"{abs(traded)} kWh of {direction} on {line} " + (
             "are declared above its meter" if traded < 0 else "have no joint split, nor a request"
         )
-        yield Fault("line_not_split", message, "§14⁶.2", line)
+        yield Fault(
+            "line_not_split",
+            message,
+            "§14⁶.2",
+            line,
+            figures={
+                "point": line,
+                "quantity" if traded < 0 else "metered": abs(traded),
+                "direction": direction,
+            },
+        )
         return
     parts = Counter(shares(traded, users))
     parts[MO] = sum(each.quantity for each in special if each.flow == FlowKind.OPERATOR)

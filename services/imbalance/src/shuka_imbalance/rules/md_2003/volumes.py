@@ -105,7 +105,15 @@ def allocate(
             volumes.reserve[seller] = energy - sum(parts.values())
         elif energy and not any(own.values()):
             message = f"{seller} has {energy} kWh and no delivery schedule"
-            faults.append(Fault("schedule_missing", message, "§8.5.1", seller))
+            faults.append(
+                Fault(
+                    "schedule_missing",
+                    message,
+                    "§8.5.1",
+                    seller,
+                    figures={"participant": seller, "quantity": energy},
+                )
+            )
             continue
         else:
             parts = shares(energy, own)

@@ -73,7 +73,12 @@ def request_faults(context: Context, request: TradeRequest) -> Iterator[Fault]:
                     figures={"participant": party, "quantity": balance.quantity, "month": month},
                 )
     if request.purpose == Purpose.EMERGENCY and not is_urgent:
-        yield Fault("no_emergency", f"No shortage or surplus is declared for {month}", "§14²")
+        yield Fault(
+            "no_emergency",
+            f"No shortage or surplus is declared for {month}",
+            "§14²",
+            figures={"month": month},
+        )
     if request.purpose == Purpose.EXCHANGE:
         if not (request.import_value and request.export_value and request.exchange_export):
             yield Fault("field_missing", "An exchange gives its energy and value each way", "§14³")

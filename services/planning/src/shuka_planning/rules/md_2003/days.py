@@ -57,7 +57,12 @@ def curtailment_faults(context: Context, order: Curtailment) -> Iterator[Fault]:
     hours = context.terms.rulebook.periods(order.day)
     if not order.first_period <= order.last_period <= hours:
         message = f"The periods must run forwards, within the {hours} of {order.day}"
-        yield Fault("periods_wrong", message, field="last_period")
+        yield Fault(
+            "periods_wrong",
+            message,
+            field="last_period",
+            figures={"day": order.day, "count": hours},
+        )
     elif ContractBook(context).on(SupplyContract, order.day, buyer=order.buyer):
         uncovered = _curves(context, order.day).get((order.buyer, "uncovered"), [])
         most = max(uncovered[order.first_period - 1 : order.last_period], default=0)
