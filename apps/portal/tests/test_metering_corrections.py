@@ -2,6 +2,7 @@
 
 from tests.support.metering import post, series
 from tests.support.stage import DAY, EVE, NEXT_DAY
+from tests.support.walk import Walk
 
 
 def column(page, table, heading):
@@ -28,10 +29,16 @@ async def test_a_wrong_file_is_withdrawn_and_the_gaps_are_estimated(market, sign
     page = await operator.do("Withdraw", reason="Last week's file")
     assert column(page, "uploads", "State") == ["Withdrawn"]
     assert "Last week's file" in (await north.open("/readings")).text
-    await north.do("Propose", {"1:reverse": "40"}, reason="Our own log")
+    page = await north.do("Propose", {"1:reverse": "40"}, reason="Our own log")
+    assert column(page, "estimates", "State")[-1] == "Proposed"
+    assert {"Withdraw", "Approve"} & {label for label, *_ in page.forms} == {"Withdraw"}
     await market.sandbox.drain()
 
     assert "for 10 Mar 2027: 5." in (await operator.open("/overview")).text
+    walk = Walk(market)
+    for path in ("/estimates", "/settlement", "/readings?point=P-NORTH"):
+        await walk.page("market_operator", path, powers=["meter", "settle"])
+    assert not walk.problems
     await operator.follow("/estimates")
     await post(market, "/readings", [series("P-HYDRO", 40)])
     await market.sandbox.drain()

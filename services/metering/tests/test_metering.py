@@ -208,11 +208,14 @@ async def test_a_balance_beyond_its_limit_is_inspected_verified_and_recalculated
     assert (drawn["imbalance"], drawn["permissible"], again) == ("80.000", "15.015", drawn)
     assert (inspected["state"], verified["state"]) == ("verifying", "recalculated")
     assert verified["billing_month"] == "2027-05"
+    assert inspected["moves"] == ["record", "withdraw", "reopen"]
+    assert verified["moves"] == ["reopen"]
     assert (redrawn["imbalance"], redrawn["version"], redrawn["inspection"]) == ("5.000", 2, None)
     for party, told in (("NORTH", ["inspecting", "verifying", "recalculated"]), ("SOUTH", [])):
         session = await market.party(party)
         events = await market.events("metering", "meter.inspection.changed", session)
         assert [event["state"] for event in events] == told
-        assert len((await session.get(f"{API}/inspections"))["items"]) == bool(told)
+        listed = (await session.get(f"{API}/inspections"))["items"]
+        assert [each["moves"] for each in listed] == [[]] * bool(told)
     with refused("wrong_state"):
         await operator.call("POST", findings, {"report": "Once more"})

@@ -84,7 +84,7 @@ async def meters(visit: Visit) -> Blocks:
         [blank | each | dotted(each["installation"]) for each in await visit.api.items(path)],
         ["valid_from", *shown, "capacity_kw", "state", "reason"],
         actions=lambda row: _remedies(visit, f"{path}/{row['valid_from']}", row),
-        empty=_("None are entered, so meters of class 0.5 are assumed."),
+        empty=_("No meters are entered, so meters of class 0.5 are assumed."),
     )
     yield Form(
         _("Save"),

@@ -54,6 +54,9 @@ SENTENCES: Sentences = {
     "estimates_overlap": _(
         "{point} has several estimates for one period of {day}. Decide between them first."
     ),
+    "point_unknown": (_("There is no point {point} on {day}."), _("There is no point {point}.")),
+    "point_repeated": _("{point} is given twice."),
+    "span_invalid": _("A failure ends after it starts, and within {most_days} days."),
     "point_outside_group": _("{point} is not in this group."),
     "group_too_small": _("A balance needs two points or more."),
     "meter_group_exists": _("There is such a group already. Correct it, or choose another name."),
@@ -67,5 +70,8 @@ SENTENCES: Sentences = {
     "no_boundary": _("No transmitter has a point in {month}."),
     "point_unplaced": _("The network model has no meter for {point}."),
     "energy_missing": _("No energy is entered for {point} in {month}."),
+    "slack_not_metered": _("The network model has no meter at its slack, {node}."),
+    "weather_shares": _("The shares of time must add up to 1."),
+    "scales_not_allowed": _("Only a forecast takes a multiplier."),
     "days_invalid": _("A calculation covers from 1 to {count} days."),
 }

@@ -38,7 +38,12 @@ def day_inputs(
     ]
     metered = {meter.node for meter in network.meters if meter.use == "boundary"}
     faults += [
-        Fault("slack_not_metered", f"The slack {node.id} has no meter", cite("(3.23)"))
+        Fault(
+            "slack_not_metered",
+            f"The slack {node.id} has no meter",
+            cite("(3.23)"),
+            figures={"node": node.id},
+        )
         for node in network.nodes
         if node.type == "slack" and node.id not in metered
     ]
