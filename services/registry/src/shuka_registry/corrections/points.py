@@ -41,7 +41,7 @@ class PointCorrection(Reasoned):
     """From when the values hold. By default, for as long as today's have stood."""
     replaces: Day | None = Field(None, examples=[None])
     """The day of the entry that is wrong. With another `valid_from`, the entry moves to that."""
-    is_new: bool = False
+    is_new: bool | None = None
     """The point was left out, so an id that is in the register is refused."""
 
 
