@@ -110,7 +110,8 @@ class Walk:
         self._has_content.setdefault((who, address), _has_content(reply))
         self._note_raw_words(place, reply.text)
         tried = set()
-        for form in _FORM.findall(content):
+        # A grid that may only be read has no button.
+        for form in (each for each in _FORM.findall(content) if "<button" in each):
             [*_, (label, action, values)] = Document(httpx.Response(200, text=form)).forms
             if (
                 'class="primary grave"' in form
