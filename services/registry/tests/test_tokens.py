@@ -10,6 +10,7 @@ from shuka_kit import auth
 from shuka_kit.auth import Caller, Verifier
 from shuka_kit.faults import NotYet
 from shuka_registry.keys import sign
+from tests.support.people import person
 from tests.support.stage import refused
 
 CREDENTIALS = "/registry/v1/credentials"
@@ -102,15 +103,15 @@ async def test_a_new_key_works_at_once_and_the_old_one_until_it_is_revoked(marke
     assert (await south.get("/bidding/v1/waiting"))["items"] == []
 
 
-async def test_an_organisation_cannot_revoke_its_last_access(market):
-    north = await market.party("NORTH")
-    invited = {"username": "north.desk", "name": "Desk", "powers": ["administer"]}
-    await north.call("POST", "/registry/v1/users", invited | {"participant": "NORTH"})
-    [own] = (await north.get(CREDENTIALS))["items"]
-    assert own["moves"] == []
-    for session, client in ((north, own["client_id"]), (market.operator, "operator")):
+async def test_the_last_administrator_stays_but_a_last_credential_can_be_revoked(market):
+    desk, south = await person(market, "NORTH", "administer"), await market.party("SOUTH")
+    for session in (desk, south):
+        [own] = (await session.get(CREDENTIALS))["items"]
+        await session.call("DELETE", f"{CREDENTIALS}/{own['client_id']}")
+    path = f"/registry/v1/users/{desk.username}"
+    for request in (("PUT", f"{path}/powers", {"powers": []}), ("DELETE", path)):
         with refused("last_administrator", status=409):
-            await session.call("DELETE", f"{CREDENTIALS}/{client}")
+            await desk.call(*request)
 
-    await north.call("POST", CREDENTIALS, {"participant": "NORTH"})
-    await north.call("DELETE", f"{CREDENTIALS}/{own['client_id']}")
+    await desk.call("POST", CREDENTIALS, {"participant": "NORTH"})
+    await desk.call("PUT", f"{path}/powers", {"powers": []})

@@ -20,9 +20,7 @@ from shuka_registry.keys import new_session, revoke_session
 from shuka_registry.organisations import (
     NO_STORE,
     Organisation,
-    administrators_of,
     digest,
-    require_another_administrator,
     require_may_admit,
     require_own,
     visible_to,
@@ -77,11 +75,9 @@ async def list_credentials(
 ) -> Page[ListedCredential]:
     """An organisation's own credentials; for the market operator, everyone's."""
     visible = select(credentials).where(visible_to(caller, credentials))
-    administrators = await administrators_of(work, caller)
 
     def listed(row: Any) -> ListedCredential:
-        is_last = administrators == {(credentials.name, row.client_id)}
-        may_revoke = work.may_write(caller) and not (row.revoked_at or is_last)
+        may_revoke = work.may_write(caller) and not row.revoked_at
         moves = ["revoke"] if may_revoke else []
         return ListedCredential(**dict(Credential.model_validate(row)), moves=moves)
 
@@ -97,7 +93,6 @@ async def revoke_credential(client_id: Id, caller: Undelegated, work: Writing) -
     if not found:
         raise NotFound.because("not_found", f"There is no credential {client_id}")
     if not found.revoked_at:
-        await require_another_administrator(work, caller, found, credentials, client_id)
         await work.execute(credentials.update().where(this).values(revoked_at=work.now))
         await revoke_session(work, found.session)
 

@@ -77,19 +77,17 @@ async def administrators_of(work: Work, caller: Caller) -> set[tuple[str, str]]:
     return {(table, key) for key, table in await work.rows(systems.union_all(people))}
 
 
-async def require_another_administrator(
-    work: Work, caller: Caller, holder: Any, table: Table, key: str
-) -> None:
-    """An organisation cannot lock itself out. The operator may shut another's access."""
-    if not is_own(caller, holder):
+async def require_another_administrator(work: Work, caller: Caller, user: Any) -> None:
+    """A person cannot lock their organisation out. The operator may shut another's access."""
+    if not is_own(caller, user):
         return
     await work.lock(f"access/{caller.party or caller.role}")
-    if await administrators_of(work, caller) == {(table.name, key)}:
+    if await administrators_of(work, caller) == {(users.name, user.username)}:
         message = (
-            f"{key} is the last that may administer. First give that power to a person "
+            f"{user.username} is the last that may administer. First give that power to a person "
             "who has signed in, or issue another credential"
         )
-        raise Conflict.because("last_administrator", message, username=key)
+        raise Conflict.because("last_administrator", message, username=user.username)
 
 
 def digest(secret: str) -> bytes:

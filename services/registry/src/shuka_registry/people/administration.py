@@ -104,7 +104,7 @@ async def set_powers(
     """Change what a person may do. Their tokens end, since those name the earlier powers."""
     user = await _managed(work, caller, username)
     if Power.ADMINISTER not in body.powers:
-        await require_another_administrator(work, caller, user, users, username)
+        await require_another_administrator(work, caller, user)
     return User.model_validate(await end_tokens(work, user, powers=body.powers))
 
 
@@ -155,7 +155,7 @@ async def unlock_user(username: Username, caller: Undelegated, work: Writing) ->
 async def revoke_user(username: Username, caller: Undelegated, work: Writing) -> None:
     """Shut a person out for good, and end their tokens in every service. The record stays."""
     user = await _managed(work, caller, username, or_operator=True)
-    await require_another_administrator(work, caller, user, users, username)
+    await require_another_administrator(work, caller, user)
     await end_tokens(work, user, revoked_at=work.now, invitation_hash=None, totp_secret=None)
     await drop_invitation(work, username)
 
