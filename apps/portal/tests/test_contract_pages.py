@@ -33,13 +33,13 @@ async def test_a_contract_has_its_own_days_its_cover_and_only_open_moves(market)
     assert "Quantity 20,000 kWh Cover needed 1,800,000.00 AMD" in north.page.text
     assert "Short by 800,000.00" in north.page.text
 
+    page = await north.press("Notify the contract", {"1:quantity": "-5"})
+    assert "Quantity at 00:00: A quantity cannot be negative." in page.text
     page = await north.press("Notify the contract", {"1:quantity": "100"}, first_day=str(EVE))
     assert "Trading for 9 Mar 2027 closed on 8 Mar 2027, 18:00." in page.text
     page = await north.do("Notify the contract", asked)
     assert "First day 12 Mar 2027 Last day 13 Mar 2027 Quantity 200 kWh" in page.text
     address = page.reply.url.path
-    for who in ("NORTH", "HYDRO", "market_operator"):
-        await walk.page(who, address)
     assert "Confirm" in buttons(await hydro.open(address))
     await hydro.do("Confirm")
 

@@ -173,7 +173,7 @@ def repeated(visit: Visit, day: date, values: Record) -> Record:
     days = [day + n * ONE_DAY for n in range(count)] if count <= _LONGEST_DAYS else []
     # On a day when the clocks change, the grid's periods would be other hours.
     if not days or any(periods(each) != periods(day) for each in days):
-        raise Refusal(Fault("span_invalid", "", field="last_day"))
+        raise Refusal(Fault("profile_span", "", field="last_day"))
     return {**values, "deliveries": [{"day": str(each), **row} for each in days for row in profile]}
 
 

@@ -13,6 +13,7 @@ from shuka_kit.faults import Refusal
 from shuka_portal.api import BIDDING
 from shuka_portal.language import _
 from shuka_portal.pages.amendments import CONTRACT, amendments, read_trade, remedies
+from shuka_portal.pages.calls import contract_call
 from shuka_portal.pages.common import (
     by_day,
     has_auction,
@@ -35,7 +36,6 @@ from shuka_portal.pages.deliveries import (
     suspensions,
     typed_day,
 )
-from shuka_portal.pages.guarantees import contract_call
 from shuka_portal.pages.long_term import long_term_contracts
 from shuka_portal.pages.trade_files import Verdicts
 from shuka_portal.serving import page, redirect

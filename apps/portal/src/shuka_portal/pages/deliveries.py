@@ -69,7 +69,7 @@ def dated_deliveries(visit: Visit, values: Record) -> Record:
     """A `DatedSheet`'s quantities as the deliveries of each of its days."""
     first = date.fromisoformat(values.pop("first_day"))
     if len(values["cells"]["quantity"]) != visit.rulebook.periods(first):
-        raise Refusal(Fault("span_invalid", "", field="first_day"))
+        raise Refusal(Fault("profile_span", "", field="first_day"))
     return repeated(visit, first, values)
 
 

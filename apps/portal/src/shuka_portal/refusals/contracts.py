@@ -8,6 +8,10 @@ SENTENCES: Sentences = {
         _("Trading for {day} closed on {at}."),
         _("Trading has closed for all its days."),
     ),
+    "profile_span": _(
+        "The last day must be within a year after the first, with no change of the clocks between."
+    ),
+    "quantity_negative": _("A quantity cannot be negative."),
     "deal_in_future": _("The deal is dated in the future."),
     "notified_late": _("A deal must be notified within {hours} hours."),
     "outside_quota_window": _(

@@ -3,9 +3,6 @@
 from shuka_portal.language import _
 
 HEADLINES = {
-    "span_invalid": _(
-        "The last day must be within a year after the first, with no change of the clocks between."
-    ),
     "page_absent": _("There is no such page:"),
     "invitation_invalid": _("This invitation cannot be used."),
     "forbidden": _("You have no right to this."),

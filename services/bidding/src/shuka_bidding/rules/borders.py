@@ -22,12 +22,17 @@ def border_faults(
         yield Fault("not_a_border_point", message, "§172", "point", figures=figures)
     entry = terms.register.participant(participant, day)
     if entry is None:
-        yield Fault("participant_unknown", f"{participant} is not registered on {day}", "§42")
+        message = f"{participant} is not registered on {day}"
+        figures = {"participant": participant, "day": day}
+        yield Fault("participant_unknown", message, "§42", figures=figures)
         return
     rules = terms.rulebook.roles[entry.role]
     if not (rules.may_import if direction == "import" else rules.may_export):
         message = f"{participant}, a {entry.role}, may not {direction}"
-        yield Fault("no_trading_right", message, "§172")
+        trade = {"role": entry.role, "side": direction, "segment": "cross_border"}
+        yield Fault(
+            "no_trading_right", message, "§172", figures={"participant": participant, **trade}
+        )
     elif direction == "export":
         yield from commissioning_faults(entry)
     yield from meter_faults(terms, entry, day)

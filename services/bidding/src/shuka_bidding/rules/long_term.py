@@ -12,7 +12,9 @@ def party_faults(terms: Terms, seller: str, buyer: str, day: date) -> Iterator[F
     plant, taker = (terms.register.participant(party, day) for party in (seller, buyer))
     for field, party, entry in (("seller", seller, plant), ("buyer", buyer, taker)):
         if entry is None:
-            yield Fault("participant_unknown", f"{party} is not registered on {day}", "§42", field)
+            message = f"{party} is not registered on {day}"
+            figures = {"participant": party, "day": day}
+            yield Fault("participant_unknown", message, "§42", field, figures=figures)
     if plant is None or taker is None:
         return
     rules = terms.rulebook.roles[plant.role]
