@@ -62,7 +62,7 @@ async def test_a_mismatch_shows_while_it_can_be_mended_and_buttons_follow_the_cl
     await system.open("/emergencies")
     times = {"starts_at": f"{DAY}T00:30", "ends_at": f"{DAY}T02:00"}
     page = await system.do("Continue", times, reason="Storm")
-    assert page.tables[None][1][3:] == ["2", "130"]
+    assert page.tables[None][1][1:3] == ["2", "130"]
     assert (await call(market, SO, "GET", "/emergencies"))["items"] == []
     await system.do("Declare an emergency")
     [declared] = (await call(market, SO, "GET", "/emergencies"))["items"]
@@ -133,7 +133,7 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
     assert "Draft the balance" not in buttons(await system.open("/annual"))
 
     await north.open("/annual")
-    await north.follow("/annual-forecasts/2028/NORTH")
+    await north.follow("/annual/2028/forecasts/NORTH")
     [link] = [each for each in north.page.links if "template" in each]
     filled = (await north.http.get(link)).text.replace(",\n", ",10\n")
     short = filled.replace("2028-02-29,3,10\n", "")
@@ -142,7 +142,7 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
     page = await north.do("Upload", series="load", files={"file": ("load.csv", filled)})
     assert page.tables["months"][2] == ["February 2028", "6,960"]  # 29 days of 24 hours
 
-    await hydro.open("/annual-forecasts/2028/HYDRO")
+    await hydro.open("/annual/2028/forecasts/HYDRO")
     await hydro.do("Save", capacity_kw="50", cost="3.50")
     await hydro.do(
         "Add maintenance", first_day="2028-05-01", last_day="2028-05-02", unavailable_kw="20"
@@ -152,7 +152,7 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
         "supply"
     ]
     assert (supply["capacity_kw"], supply["must_run_kw"], len(supply["maintenance"])) == (50, 5, 1)
-    assert (await hydro.open("/annual-forecasts/2028/NORTH")).status == 404
+    assert (await hydro.open("/annual/2028/forecasts/NORTH")).status == 404
 
     await interconnector(market, "P-GE", "GE", 100)
     await system.open("/annual")
@@ -167,7 +167,7 @@ async def test_a_years_forecasts_come_by_file_and_make_a_draft(market):
     await north.do("Send", kind="objection", text="Too little")
     for who in ("NORTH", "system_operator"):
         await walk.page(who, "/annual")
-    await walk.page("HYDRO", "/annual-forecasts/2028/HYDRO")
+    await walk.page("HYDRO", "/annual/2028/forecasts/HYDRO")
     assert not walk.problems
 
 
@@ -180,7 +180,7 @@ async def test_a_calculation_is_proposed_from_earlier_figures_and_its_groups_are
 
     page = await regulator.open(f"/calculations/{first['id']}")
     assert page.tables["sellers"][3][:3] == ["Imports", "200,000,000", "20.00"]
-    await regulator.follow("/calculations/new")
+    await regulator.follow(f"/calculations/{first['id']}/again")
     page = await regulator.press("Calculate and propose", {"levels.0.losses": "60 000 000"})
     assert "the sales and the losses, which make 5,512,000,000 kWh" in page.text
     page = await regulator.press(

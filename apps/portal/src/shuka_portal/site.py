@@ -290,6 +290,7 @@ SECTIONS = [
             system.availability,
             tariffs.calculation,
             tariff_figures.proposal,
+            tariff_figures.proposal_from_another,
         ],
     ),
     Section(

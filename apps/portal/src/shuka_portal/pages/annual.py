@@ -101,7 +101,7 @@ async def annual(visit: Visit) -> Blocks:
         if "withdraw" in forecast["moves"]:
             hint = _("Later drafts leave it out. Those that used it stay as they are.")
             yield withdrawal(f"{path}/forecasts/{party}/withdrawal", hint=hint)
-        yield Link(_("Open"), address(f"/annual-forecasts/{year}/{party}"))
+        yield Link(_("Open"), address(f"/annual/{year}/forecasts/{party}"))
 
     came = [each for each in found["forecasts"] if each["version"]]
     yield Table(

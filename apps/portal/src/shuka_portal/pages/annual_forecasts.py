@@ -107,7 +107,7 @@ class _Forecast:
         return [total(q for (day, _n), q in pairs if day.month == m) for m in range(1, 13)]
 
 
-@page("/annual-forecasts/{year}/{participant}", _("Annual forecast"), has_auction)
+@page("/annual/{year}/forecasts/{participant}", _("Annual forecast"), has_auction)
 async def annual_forecast(visit: Visit) -> Blocks:
     party, year = (
         visit.named("participant"),

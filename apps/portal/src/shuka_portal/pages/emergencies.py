@@ -69,7 +69,7 @@ async def _effect(visit: Visit, values: Record) -> list[Block]:
             "ends_at": starts[periods[-1] - 1] + visit.rulebook.period,
         }
         rows.append(each | span | {"period_count": len(periods)})
-    shown = "day starts_at ends_at period_count sold"
+    shown = "day period_count sold starts_at ends_at"
     return [Notice(text, "warning"), Table("", _("Trades that it would void"), rows, shown)]
 
 

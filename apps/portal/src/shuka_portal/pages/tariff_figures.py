@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
-from urllib.parse import quote
 
 from shuka_contracts.values import Actor, Role
 from shuka_kit.faults import Fault, Refusal, refuse
@@ -147,20 +146,25 @@ def _body(values: Record) -> Record:
 def _count(visit: Visit, path: str, known: int) -> int:
     """How many entries the form has room for: a choice in the heading."""
     title, usual = _LISTS[path][0], min(known + 1 if known else _USUAL[path], _MOST[path])
-    counts = dict.fromkeys([usual, *range(1, _MOST[path] + 1)])
+    counts = range(known or 1, _MOST[path] + 1)
     options = {str(n): _("{title}: {count}", title=title, count=n) for n in counts}
     key = path.rpartition(".")[2]
     chosen = asked if (asked := visit.request.query_params.get(key)) in options else str(usual)
-    ordered = {n: options[n] for n in sorted(options, key=int)}
-    visit.filters.append(Filter(Field(key, title, options=ordered), chosen))
+    visit.filters.append(Filter(Field(key, title, options=options), chosen))
     return int(chosen)
 
 
 @page("/calculations/new", _("Propose tariffs"), may_propose)
 async def proposal(visit: Visit) -> Blocks:
-    figures: Record = {"year": visit.today.year + 1}
-    if like := visit.request.query_params.get("like"):
-        figures = (await visit.api.get(f"{_CALCULATIONS}/{quote(like, safe='')}"))["figures"]
+    yield _form(visit, {"year": visit.today.year + 1})
+
+
+@page("/calculations/{id}/again", _("Propose tariffs"), may_propose)
+async def proposal_from_another(visit: Visit) -> Blocks:
+    yield _form(visit, (await visit.api.get(f"{_CALCULATIONS}/{visit.named('id')}"))["figures"])
+
+
+def _form(visit: Visit, figures: Record) -> Form:
     asks = [
         e.but(heading=None if n else title) for title, part in _PARTS for n, e in enumerate(part)
     ]
@@ -168,7 +172,7 @@ async def proposal(visit: Visit) -> Blocks:
         known = len(_at(figures, path) or ())
         if known > _MOST[path]:
             raise Refusal.because("too_many_entries", f"{known} are too many", count=_MOST[path])
-        for n in range(max(known, _count(visit, path, known))):
+        for n in range(_count(visit, path, known)):
             heading = _("{title}: {count}", title=title, count=n + 1)
             asks += [
                 each.but(
@@ -184,12 +188,13 @@ async def proposal(visit: Visit) -> Blocks:
         is_decimal = asked.is_number and asked.kind != Kind.COUNT and value is not None
         return visit.language.typed(Decimal(value)) if is_decimal else value
 
-    yield Form(
+    return Form(
         _("Calculate and propose"),
         _CALCULATIONS,
         asks,
         hint=_(
-            "Figures are for the whole year, without VAT. Leave spare entries empty. "
+            "Choose the number of entries above before you type, and leave the spare ones at the "
+            "end of a list empty. Figures are for the whole year, without VAT. "
             "No tariff changes until the regulator approves the result."
         ),
         initial={each.key: typed(each) for each in asks},

@@ -26,7 +26,7 @@ from shuka_portal.ui.forms import Form, send
 from shuka_portal.ui.glossary import Fields, field, fields
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import MOVES, terms
-from shuka_portal.visit import Visit, address
+from shuka_portal.visit import Visit
 
 _TARIFFS, _CALCULATIONS = f"{TARIFFS}/tariffs", f"{TARIFFS}/calculations"
 _QUOTAS, _PLACINGS = f"{TARIFFS}/quotas", f"{TARIFFS}/consumer-groups"
@@ -209,9 +209,7 @@ async def calculation(visit: Visit) -> Blocks:
     path = f"{_CALCULATIONS}/{visit.named('id')}"
     found = await visit.api.get(path)
     result = found["result"]
-    again = Link(
-        _("Start another from these figures"), address("/calculations/new", like=found["id"])
-    )
+    again = Link(_("Start another from these figures"), f"/calculations/{found['id']}/again")
     yield Actions([*_decisions_on(path, found), *([again] if may_propose(visit) else [])])
     yield Figures(result["revenue"], "purchase_cost distribution_cost service_cost required")
     yield Facts(None, found, "state year distributor proposed_at")
