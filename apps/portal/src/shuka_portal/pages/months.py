@@ -26,7 +26,8 @@ _SUMS = [
     Field("net", _("Due less owed"), Kind.MONEY),
 ]
 _OWN_SUMS = [_SUMS[0].but(label=_("You owe")), _SUMS[1].but(label=_("You are due")), _SUMS[2]]
-_FIGURES = "quantity=billed price amount"
+_FIGURES = "amount quantity=billed price"
+"""The amount comes first, so that a phone shows it."""
 _STARTS = ("starts", "valid_from", "first_day", "first_month")
 _ENDS = ("ends", "valid_to", "last_day", "last_month")
 

@@ -83,7 +83,8 @@ def _revision(kind: PaperKind, shown: Record, *, is_current: bool) -> Iterator[B
     title = _("Version {n}", n=shown["revision"])
     if shown["replaces"]:
         title = _("Version {n}, which corrects {old}", n=shown["revision"], old=shown["replaces"])
-    paper, due_at = shown["paper"], shown["due_at"] if is_current else None
+    is_awaited = is_current and not shown["is_in_force"]
+    paper, due_at = shown["paper"], shown["due_at"] if is_awaited else None
     curves = kind.curves if is_current and "day" in paper else []
     lines = [
         field("paper.state=state"),
