@@ -116,6 +116,14 @@ async def test_an_emergency_voids_one_day_and_leaves_the_next_without_an_auction
     north, system = await walk.visitor("NORTH"), await walk.visitor("system_operator")
     assert "is not cleared" in (await north.open("/awards")).text
     await market.register("EAST", "trader", metered=False)
+    await market.register("ENA", "guaranteed_supplier")
+    await market.register("WEST", "trader", metered=False, guarantee="1800")
+    for buyer in ("WEST", "ENA"):  # §137: 3 × 10 kWh × 60 takes all of WEST's guarantee.
+        await market.bid(buyer, "buy", "10@30", period=3)
+    for who in ("WEST", "ENA", "HYDRO"):
+        for address in ("/today", "/bids"):
+            text = (await (await walk.visitor(who)).open(address)).text
+            assert ("The guarantee is exhausted" in text) == (who == "WEST")
     for period, seller, buyer in ((1, "HYDRO", "SOUTH"), (12, "EAST", "NORTH")):
         await market.bid(seller, "sell", "100@10", period=period)
         await market.bid(buyer, "buy", "100@30", period=period)
@@ -144,6 +152,7 @@ async def test_an_emergency_voids_one_day_and_leaves_the_next_without_an_auction
     page = await north.open("/bids")
     assert "No auction was held" in page.text and "The bid that stands" not in page.text
     assert (await due(north))["Bid to buy"] == ["Lapsed", "–"]
+    assert "The auction clears" not in north.page.text
     assert not walk.problems
 
 

@@ -89,6 +89,7 @@ async def test_a_paper_is_filed_and_moved_and_no_page_of_the_auction_exists(new_
         assert (await Visitor(portal).open("/papers/planning/forecasts")).status == 404
 
         assert (await hydro.open("/bids")).status == 404
+        assert " bid" not in (await hydro.open("/today")).text
         for visitor in (hydro, operator):
             statuses = await visitor.tour(DAY)
             assert set(statuses.values()) == {200}

@@ -2,7 +2,6 @@
 
 from collections.abc import AsyncIterator
 from datetime import date, datetime
-from decimal import Decimal
 from operator import itemgetter
 
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
@@ -11,10 +10,11 @@ from shuka_portal.api import BIDDING, FINANCE, IMBALANCE, PLANNING, REGISTRY, Re
 from shuka_portal.language import Phrase, _
 from shuka_portal.pages import waiting
 from shuka_portal.pages.bid_states import blocking_notices, summarised
-from shuka_portal.pages.common import has_auction, has_guarantees, newest, plants, sides
+from shuka_portal.pages.common import has_auction, has_guarantees, newest, sides
+from shuka_portal.pages.guarantees import cover_figures
 from shuka_portal.pages.market import PRICES, has_prices, without_voided
 from shuka_portal.serving import page
-from shuka_portal.ui.blocks import Blocks, Figures, Milestone, Timetable
+from shuka_portal.ui.blocks import Blocks, Milestone, Timetable
 from shuka_portal.ui.charts import series_chart
 from shuka_portal.ui.glossary import field
 from shuka_portal.ui.tables import Table
@@ -47,6 +47,9 @@ def milestones(
 async def timetable(visit: Visit, day: date) -> Timetable:
     trading = await visit.api.get(f"{BIDDING}/days/{day}")
     steps = milestones(visit.rulebook, day, trading["timetable"])
+    if trading["auction_suspended"]:
+        unheld = (_AUCTION["book_closes"], _AUCTION["publication"])
+        steps = [step for step in steps if step.label not in unheld]
     return Timetable(_("Trading for {day}", day=day), steps)
 
 
@@ -59,9 +62,10 @@ async def today(visit: Visit) -> Blocks:
         yield await timetable(visit, tomorrow)
     if has_guarantees(visit):
         account = await visit.api.get(f"{FINANCE}/accounts/{visit.party}")
-        for notice in blocking_notices(account, _usual_sides(visit, account)):
+        own_sides = sides(visit, Segment.DAY_AHEAD) if has_auction(visit) else []
+        for notice in blocking_notices(account, own_sides):
             yield notice
-        yield Figures(account, "limit held debts free")
+        yield cover_figures(account)
     if has_auction(visit) and (due := [row async for row in _due(visit, tomorrow)]):
         yield Table(
             "due",
@@ -74,13 +78,6 @@ async def today(visit: Visit) -> Blocks:
         day = visit.today + cleared[0] * ONE_DAY
         rows = await without_voided(visit, day, cleared[1])
         yield series_chart(_("Prices for {day}", day=day), rows, "price")
-
-
-def _usual_sides(visit: Visit, account: Record) -> list[Side]:
-    """A plant that only sells needs no guarantee, so having none is no news to it."""
-    own = sides(visit, Segment.DAY_AHEAD) if has_auction(visit) else []
-    only_sells = visit.role in plants(visit) and not Decimal(account["limit"])
-    return [side for side in own if side == Side.SELL or not only_sells]
 
 
 async def _due(visit: Visit, day: date) -> AsyncIterator[Record]:
