@@ -20,6 +20,11 @@ NOT_OPENED = {
     "/clock": "linked from the heading",
     "/enrol": "needs an invitation",
     "/enrol/first": "needs an API credential",
+    "/join/application": "needs an applicant's key",
+    "/join/application/particulars": "needs an applicant's key",
+    "/cases/{id}/documents/{document}": "the demo has no application",
+    "/corrections/inspections/{id}": "the demo has no inspection",
+    "/calls": "the demo leaves the first call to its visitor",
 }
 MAY_BE_EMPTY = {
     "/join": "only a form",
