@@ -20,7 +20,7 @@ DESK, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 750}
 # Between them, these have every kind of block.
 SHOWN = {
     "am-2019": {
-        "supplier": "/attention /today /bids /contracts /invoices /users /market/prices /join",
+        "supplier": "/attention /today /bids /contracts /invoices /users /market/prices",
         "market_operator": "/attention /credit /guarantee /close /readings /participants",
     },
     "ge-2006": {"market_operator": "/attention /papers /papers/bidding/direct_contracts /months"},
@@ -28,7 +28,9 @@ SHOWN = {
 
 
 @pytest.mark.parametrize("name", SHOWN)
-async def test_the_demos_pages_have_content_in_view_and_are_accessible(new_market, executable, name):
+async def test_the_demos_pages_have_content_in_view_and_are_accessible(
+    new_market, executable, name
+):
     rulebook = RULEBOOKS[name]
     async with (
         served_demo(new_market, rulebook) as (market, guests),
@@ -44,7 +46,6 @@ async def test_the_demos_pages_have_content_in_view_and_are_accessible(new_marke
                 for size in (PHONE, DESK):
                     await tab.set_viewport_size(size)
                     await assert_in_view(tab)
-                    await tab.screenshot(path=f"/tmp/shots/{name}-{role}-{path.replace('/', '_')}-{size['width']}.png", full_page=True)  # SHOT
                 await assert_accessible(tab)
 
 
@@ -52,7 +53,10 @@ async def test_an_upload_gives_its_own_verdict_and_a_refusal_is_in_the_visitors_
     await market.bid("NORTH", "sell", "10@50")
     await tab.goto("/bids?side=sell")
     await sign_in(tab, await enrolled(market, "NORTH"))
-    main, rows = tab.locator("main"), f"day,participant,side,period,price,quantity\n{DAY},NORTH,buy,1,30,6000"
+    main, rows = (
+        tab.locator("main"),
+        f"day,participant,side,period,price,quantity\n{DAY},NORTH,buy,1,30,6000",
+    )
     file = {"name": "bids.csv", "mimeType": "text/csv", "buffer": rows.encode()}
     await tab.locator("input[type=file]").set_input_files(file)
     await press(tab, "Upload")
@@ -64,7 +68,7 @@ async def test_an_upload_gives_its_own_verdict_and_a_refusal_is_in_the_visitors_
     first = tab.locator("form.sheet tbody input").first
     await paste(tab, await first.get_attribute("aria-label"), "30\t100\n30\t-5\n")
     await tab.locator("form.sheet button.primary").click()
-    await expect(tab.get_by_role("alert")).to_contain_text("Количество в 01:00")
+    await expect(tab.get_by_role("alert").first).to_contain_text("Количество в 01:00")
     await expect(tab.locator("main .detail")).to_have_count(0)
     await expect(tab.locator("[aria-invalid=true]")).to_have_value("-5")
 
@@ -80,11 +84,11 @@ async def test_a_meter_file_is_chosen_once_asked_about_and_shown_before_it_count
     file = {"name": "hydro.csv", "mimeType": "text/csv", "buffer": content}
     await tab.locator("input[type=file]").set_input_files(file)
     await press(tab, "Continue")
-    await tab.locator("select[name=column]").select_option("Main kWh")
+    await tab.get_by_label("Main kWh").check()
     await assert_accessible(tab)
     await press(tab, "Continue")
     await expect(tab.locator("main")).to_contain_text("240 kWh")
-    stored = f"/metering/v1/points/P-HYDRO/days/{DAY}/readings"
+    stored = f"/metering/v1/points/P-HYDRO/readings/{DAY}"
     await press(tab, "Upload")
     await expect(tab.locator("main")).to_contain_text("Stored: 1.")
     assert (await market.operator.get(stored))["items"][-1]["forward"] == ["10.000"] * 24

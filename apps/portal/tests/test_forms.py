@@ -56,6 +56,11 @@ def test_faults_are_worded_from_their_figures_and_few():
     assert squeezed(russian.show(line.sentence)) == "Должно быть не больше 1 000 000."
     assert (russian.show(line.where), line.detail) == ("P0, P1, P2 и ещё 268", "")
 
+    [line] = explain(
+        [Fault("unheard_of", "A balancing_plant has no `valid_to`: my_id")], russian, "AMD"
+    )
+    assert line.detail == "A balancing plant has no valid to: my_id"
+
     lines = explain([Fault("unheard_of", f"No. {n}") for n in range(20)], russian, "AMD")
     assert [each.detail for each in lines[:-1]] == [f"No. {n}" for n in range(7)]
     assert russian.show(lines[-1].sentence) == "И ещё 13."

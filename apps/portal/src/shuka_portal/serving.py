@@ -96,7 +96,7 @@ def failed(visit: Visit, status: int) -> list[Block]:
 async def answer(visit: Visit, page: Page, sections: Sequence[Section]) -> Shown | Response:
     visit.title = page.title
     homes = [section for section in sections if page in section.every_page]
-    is_public = any(section.actors is None for section in homes)
+    is_public = all(section.actors is None for section in homes)
     if (typed := visit.typed) is not None:
         visit.refuse_forgery()
         if not (visit.me or is_public) and (asking := await _sign_in_again(visit, typed)):

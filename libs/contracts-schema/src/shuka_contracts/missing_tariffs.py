@@ -8,7 +8,7 @@ from shuka_contracts.events.registry import ParticipantChanged
 from shuka_contracts.events.tariffs import SERVICE_KINDS, TariffKind
 from shuka_contracts.terms import Terms
 from shuka_contracts.values import Actor, Role
-from shuka_kit.attention import Addressed, Item
+from shuka_kit.attention import Addressed, AttentionItem
 
 _CONSEQUENCES = {
     TariffKind.PRICE_CAP: "no bid is taken and the day is not settled",
@@ -30,7 +30,7 @@ class MissingTariff:
         name += "" if self.kind == TariffKind.PRICE_CAP else " tariff"
         name += f" of {self.plant}" if self.plant else ""
         consequence = _CONSEQUENCES.get(self.kind, "the service is not charged")
-        item = Item(
+        item = AttentionItem(
             code="plant_tariff_missing" if self.plant else "tariff_missing",
             subject=f"{self.kind}/{self.plant}" if self.plant else self.kind,
             message=f"There is no {name} for {day}. Until the regulator sets it, {consequence}",
@@ -41,7 +41,7 @@ class MissingTariff:
         return for_regulator(item, f"GET /tariffs/v1/tariffs?day={day}")
 
 
-def for_regulator(item: Item, shown_at: str) -> list[Addressed]:
+def for_regulator(item: AttentionItem, shown_at: str) -> list[Addressed]:
     """The regulator must act. The market operator must know, and can only look."""
     figures = item.figures | {"actor": Actor.REGULATOR.value}
     known = item.model_copy(update={"where": shown_at, "figures": figures})

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from sqlalchemy import bindparam, select
 
-from shuka_kit.attention import Audience, Item, gather
+from shuka_kit.attention import AttentionItem, Audience, gather
 from shuka_kit.messages import Message
 from shuka_kit.tables import announced
 
@@ -32,7 +32,7 @@ class AttentionRaised(Message):
 
     reader: str
     """A role, or `party:` and a participant. Nobody else sees the event in the feed."""
-    items: list[Item]
+    items: list[AttentionItem]
 
     @property
     def key(self) -> str:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from shuka_kit.work import Work
 
 
-class Item(Model):
+class AttentionItem(Model):
     """One thing that somebody must do or know."""
 
     code: str
@@ -64,7 +64,7 @@ class Audience:
         return [each.removeprefix(prefix) for each in self.readers if each.startswith(prefix)]
 
 
-Addressed = tuple[str, Item]
+Addressed = tuple[str, AttentionItem]
 """An item and its reader: a role, or a `party_reader`."""
 Items = AsyncIterator[Addressed]
 Source = Callable[["Work", Audience], Items]

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 from sqlalchemy import func, select
 
 from shuka_kit import tables
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case, Workflow
 
 
-def waiting_cases(workflows: Iterable[Workflow], describe: Callable[[Case], Item | None]) -> Source:
+def waiting_cases(
+    workflows: Iterable[Workflow], describe: Callable[[Case], AttentionItem | None]
+) -> Source:
     """An item for each case, for whoever it waits on, and with the case's deadline.
 
     `describe` gives None for a case that asks nothing of them.
@@ -53,7 +55,7 @@ def stuck_work(operator_role: str) -> Source:
         name = work.runtime.service.name
         for count, (code, what, path) in zip(await work.first(_STUCK), _KINDS, strict=True):
             if count:
-                item = Item(
+                item = AttentionItem(
                     code=code,
                     subject=name,
                     message=f"The {name} service has {what}: {count}",
@@ -63,7 +65,7 @@ def stuck_work(operator_role: str) -> Source:
                 )
                 yield operator_role, item
         if work.runtime.clock.is_held:
-            item = Item(
+            item = AttentionItem(
                 code="clock_held",
                 subject=name,
                 message=f"The clock of {name} has jumped, so no deadline fires. Set or confirm it",

@@ -116,10 +116,6 @@ class Workflow:
         found = select(cases).where(cases.c.kind == self.kind, one_of(cases.c.id, case_ids))
         return {row.id: Case.model_validate(row) for row in await work.rows(found)}
 
-    async def find_all(self, work: Work, among: Sequence[str]) -> list[Case]:
-        found = select(cases).where(cases.c.kind == self.kind, one_of(cases.c.id, among))
-        return [Case.model_validate(row) for row in await work.rows(found)] if among else []
-
     async def in_state(self, work: Work, state: str, among: Sequence[str]) -> list[str]:
         """Those of some cases that are in a state."""
         found = select(cases.c.id).where(

@@ -19,7 +19,7 @@ from shuka_contracts.calendar import month_of
 from shuka_contracts.reference import read_calendar
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.attention_sources import waiting_cases
 from shuka_kit.work import Work
 from shuka_kit.workflow import Case
@@ -38,7 +38,7 @@ class _Cause(NamedTuple):
 _NOT_FIRED = _Cause("Its deadline has not fired: look at the jobs", "GET /bidding/v1/jobs", {})
 
 
-def _contract(case: Case) -> Item:
+def _contract(case: Case) -> AttentionItem:
     seller, buyer = case.parties["seller"], case.parties["buyer"]
     if case.state == "notified":
         code, move = "contract_offered", "confirm"
@@ -46,7 +46,7 @@ def _contract(case: Case) -> Item:
     else:
         code, move = "contract_to_register", "register"
         message = f"Register the contract of {seller} with {buyer}. Silence registers it too"
-    return Item(
+    return AttentionItem(
         code=code,
         subject=case.id,
         message=message,
@@ -55,9 +55,9 @@ def _contract(case: Case) -> Item:
     )
 
 
-def _amendment(case: Case) -> Item:
+def _amendment(case: Case) -> AttentionItem:
     trade, proposer = case.data["kind"].replace("_", " "), case.parties["proposer"]
-    return Item(
+    return AttentionItem(
         code="amendment_offered",
         subject=case.id,
         message=f"{proposer} proposes to amend a {trade} from {case.data['first_day']}. "
@@ -67,9 +67,9 @@ def _amendment(case: Case) -> Item:
     )
 
 
-def _border_schedule(case: Case) -> Item:
+def _border_schedule(case: Case) -> AttentionItem:
     party, asked = case.parties["applicant"], case.data
-    return Item(
+    return AttentionItem(
         code="border_schedule_requested",
         subject=case.id,
         message=f"{party} asks to {asked['direction']} at {asked['point']} from "
@@ -96,7 +96,7 @@ async def days_held(work: Work, audience: Audience) -> Items:
         if work.now < due + _GRACE:
             continue
         cause = await _cause(work, row.day, work.now >= times.trading_closes)
-        item = Item(
+        item = AttentionItem(
             code="trading_held",
             subject=str(row.day),
             message=f"Trading for {row.day} cannot close. {cause.why}",
@@ -151,7 +151,7 @@ async def allocations_held(work: Work, audience: Audience) -> Items:
             cause = _Cause("The clearing service has not answered", "GET /clearing/v1/jobs", {})
         else:
             cause = _NOT_FIRED
-        item = Item(
+        item = AttentionItem(
             code="allocation_held",
             subject=row.month,
             message=f"The quotas of {row.month} are not allocated. {cause.why}",

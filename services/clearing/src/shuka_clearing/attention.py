@@ -9,7 +9,7 @@ from shuka_contracts.events.bidding import DamBookClosed
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Actor
 from shuka_kit import facts, tables
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.work import Work
 
 _FIRST_BOOK = select(func.min(tables.facts.c.scope)).filter_by(topic=DamBookClosed.topic)
@@ -30,7 +30,7 @@ async def auctions_overdue(work: Work, audience: Audience) -> Items:
             why, where = "Its book has come: look at the jobs", "GET /clearing/v1/jobs"
         else:
             why, where = "Its book has not come from bidding", f"GET /bidding/v1/days/{day}"
-        item = Item(
+        item = AttentionItem(
             code="auction_overdue",
             subject=str(day),
             message=f"The auction for {day} is not cleared, and its prices are due. {why}",

@@ -20,7 +20,7 @@ from shuka_finance_guarantees.tables import (
     statement_lines,
     unapplied,
 )
-from shuka_kit.attention import Addressed, Audience, Item, Items
+from shuka_kit.attention import Addressed, AttentionItem, Audience, Items
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
@@ -32,7 +32,7 @@ _OF_A_REPORT = ("payer", "payee", "reference", "day", "amount")
 async def statements_to_confirm(work: Work, audience: Audience) -> Items:
     previews = select(bank_statements).filter_by(state="preview")
     for row in await work.rows(previews.where(_concerns(audience, bank_statements.c.owner))):
-        item = Item(
+        item = AttentionItem(
             code="statement_to_confirm",
             subject=str(row.id),
             message=f"The bank statement {row.name} of {row.owner} does not count yet. "
@@ -55,7 +55,7 @@ async def unmatched_lines(work: Work, audience: Audience) -> Items:
     left = left.where(_concerns(audience, bank_statements.c.owner))
     for row in await work.rows(left.group_by(bank_statements.c.id)):
         names = {"statement": row.id, "filename": row.name, "participant": row.owner}
-        item = Item(
+        item = AttentionItem(
             code="statement_unmatched",
             subject=str(row.id),
             message=f"The bank statement {row.name} of {row.owner} has unmatched lines: "
@@ -74,7 +74,7 @@ async def reports_to_confirm(work: Work, audience: Audience) -> Items:
     waiting = select(payment_reports, cases.c.due_at).join(cases, own_case)
     waiting = waiting.where(reports.state == "reported", _concerns(audience, reports.payee))
     for row in await work.rows(waiting):
-        item = Item(
+        item = AttentionItem(
             code="payment_report_to_confirm",
             subject=str(row.id),
             message=f"{row.payer} reports that it paid {row.payee} {row.amount} on {row.day}. "
@@ -96,7 +96,7 @@ async def declined_reports(work: Work, audience: Audience) -> Items:
         _concerns(audience, reports.payer),
     )
     for row in await work.rows(declined):
-        item = Item(
+        item = AttentionItem(
             code="payment_report_declined",
             subject=str(row.id),
             message=f"Your payment {row.reference} of {row.amount} has not reached {row.payee}. "
@@ -113,7 +113,7 @@ async def held_money(work: Work, audience: Audience) -> Items:
     held = select(funds.payer, funds.payee, *sums).group_by(funds.payer, funds.payee)
     held = held.where(funds.amount > 0, funds.reason.not_in(COUNTED))
     for payer, payee, amount, fund in await work.rows(held.where(_concerns(audience, funds.payee))):
-        item = Item(
+        item = AttentionItem(
             code="money_held",
             subject=payer,
             message=f"{amount} from {payer} is on no invoice, and frees no cover. "
@@ -131,7 +131,7 @@ async def special_accounts(work: Work, audience: Audience) -> Items:
             continue
         account, path = await special_account.standing(work, party), f"{_API}/accounts/{party}"
         if account.balance < 0:
-            item = Item(
+            item = AttentionItem(
                 code="special_account_overdrawn",
                 subject=party,
                 message=f"The special account's records show {-account.balance} more paid out "
@@ -141,7 +141,7 @@ async def special_accounts(work: Work, audience: Audience) -> Items:
             )
             yield party_reader(party), item
         if account.guarantee_shortfall:
-            item = Item(
+            item = AttentionItem(
                 code="special_guarantee_short",
                 subject=party,
                 message=f"The special account's guarantee is {account.guarantee_shortfall} below "
@@ -158,7 +158,9 @@ def _concerns(audience: Audience, account: ColumnElement[str]) -> ColumnElement[
     return one_of(account, [*audience.parties, *(each for each in OPERATORS if each in audience)])
 
 
-def _then_the_operator(work: Work, account: str, item: Item, due: datetime) -> Iterator[Addressed]:
+def _then_the_operator(
+    work: Work, account: str, item: AttentionItem, due: datetime
+) -> Iterator[Addressed]:
     """The operator can do the same, and must once it is late: a payer's cover depends on it."""
     yield _reader(account), item
     if due <= work.now:

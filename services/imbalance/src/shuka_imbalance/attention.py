@@ -10,7 +10,7 @@ from shuka_contracts.values import Actor, Role
 from shuka_imbalance.gathering import TRADES_INCOMPLETE, latest_prices
 from shuka_imbalance.holds import Cause, read_holds, unsettled_spans
 from shuka_imbalance.start import first_traded_day
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.faults import Fault
 from shuka_kit.messages import party_reader
 from shuka_kit.work import Work
@@ -50,9 +50,9 @@ def _untried(span: Span, first_traded: date | None) -> Cause:
     return Cause(code=fault.code, count=1, faults=[fault])
 
 
-def _held(span: Span, causes: Sequence[Cause], due: datetime, has_run: bool) -> Item:
+def _held(span: Span, causes: Sequence[Cause], due: datetime, has_run: bool) -> AttentionItem:
     state = "cannot be settled again, so its last run stands" if has_run else "is not settled"
-    return Item(
+    return AttentionItem(
         code="month_held" if span.is_month else "day_held",
         subject=span.name,
         message=f"{span.name} {state}. {' '.join(map(_sentence, causes))}",
@@ -103,7 +103,7 @@ async def missing_prices(work: Work, audience: Audience) -> Items:
         priced = {period for period, (on, _) in latest.items() if is_late or on == day}
         if missing := [period for period in range(1, periods + 1) if period not in priced]:
             instead = "the cap applies" if is_late else "the last price or the cap applies"
-            item = Item(
+            item = AttentionItem(
                 code="balancing_prices_missing",
                 subject=str(day),
                 message=f"{plants[0].id} has set no balancing price for {len(missing)} of the "

@@ -11,7 +11,7 @@ from shuka_contracts.reference import REGISTER
 from shuka_contracts.settlement_spans import ended_spans
 from shuka_contracts.values import Actor
 from shuka_kit import facts
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.service import Subscription
 from shuka_kit.tables import jobs, one_of
 from shuka_kit.work import Work
@@ -33,7 +33,7 @@ async def failed_runs(work: Work, audience: Audience) -> Items:
         return
     for month, run in (await _latest_runs(work)).items():
         if run.faults:
-            item = Item(
+            item = AttentionItem(
                 code="loss_run_failed",
                 subject=month,
                 message=f"The normative losses of {month} could not be calculated. "
@@ -60,7 +60,7 @@ async def waiting_reports(work: Work, audience: Audience) -> Items:
                 continue
             due = months.report_due(work, month, report)
             if report == "normative" and None in (await versions_on(work, days_of(month))).values():
-                item = Item(
+                item = AttentionItem(
                     code="network_missing",
                     subject=month,
                     message=f"The normative losses of {month} need a network model that holds "
@@ -72,7 +72,7 @@ async def waiting_reports(work: Work, audience: Audience) -> Items:
                 yield _OPERATOR, item
                 yield Actor.SYSTEM_OPERATOR, item
             elif due <= work.now and (month, kind) not in under_way:
-                item = Item(
+                item = AttentionItem(
                     code=f"{report}_losses_held",
                     subject=month,
                     message=f"The {report} losses of {month} are not published. See what they "

@@ -8,7 +8,7 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by
 from shuka_contracts.reference import read_calendar
 from shuka_contracts.settlement_spans import Span, ended_spans, read_start
 from shuka_contracts.values import Actor
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
 from shuka_metering.estimates import ESTIMATE
@@ -35,7 +35,7 @@ def missing_readings(sender: Actor) -> Source:
                 continue
             more = f" and {count - len(points)} more" if count > len(points) else ""
             remedy = "their monthly or hourly readings" if span.is_month else "them"
-            item = Item(
+            item = AttentionItem(
                 code="monthly_readings_missing" if span.is_month else "readings_missing",
                 subject=name,
                 message=f"Readings of {name} are missing at {', '.join(points)}{more}. "
@@ -65,7 +65,7 @@ async def proposed_estimates(work: Work, audience: Audience) -> Items:
         if automatic and not (start and start.first_day <= on):
             continue
         span = Span.of(calendar.rulebook, on)
-        item = Item(
+        item = AttentionItem(
             code="estimates_proposed",
             subject=name,
             message=f"Estimates for {name} await a decision: {count}. Approve or reject them.",
@@ -84,7 +84,7 @@ async def open_inspections(work: Work, audience: Audience) -> Items:
     for case in await work.rows(found):
         group, month, is_first = case.data["group"], case.data["month"], case.state == "inspecting"
         step = "Inspect them" if is_first else "No fault was found, so have them verified"
-        item = Item(
+        item = AttentionItem(
             code="meters_to_inspect" if is_first else "meters_to_verify",
             subject=case.id,
             message=f"The meters of {group} are out of balance in {month}. {step}, and record "

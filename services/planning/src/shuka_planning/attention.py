@@ -11,7 +11,7 @@ from shuka_contracts.missing_tariffs import MissingTariff
 from shuka_contracts.reference import read_calendar, read_terms
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import MARKET_OVERSIGHT, Actor
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.attention_sources import waiting_cases
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
@@ -27,9 +27,9 @@ from shuka_planning.transits.lifecycle import TRANSIT
 _SO, _MO = Actor.SYSTEM_OPERATOR, Actor.MARKET_OPERATOR
 
 
-def _transit(case: Case) -> Item:
+def _transit(case: Case) -> AttentionItem:
     carrier = case.parties["carrier"]
-    return Item(
+    return AttentionItem(
         code="transit_requested",
         subject=case.id,
         message=f"{carrier} asks to carry a transit or a swap. Start or refuse it",
@@ -48,7 +48,7 @@ async def emergencies(work: Work, audience: Audience) -> Items:
         name, day = str(each.id), work.use(Rulebook).day_of(each.starts_at)
         figures, path = {"id": name, "day": day}, f"/planning/v1/emergencies/{name}"
         if each.ends_at is None and each.starts_at <= work.now:
-            item = Item(
+            item = AttentionItem(
                 code="emergency_open",
                 subject=name,
                 message=f"Trading is suspended until the emergency of {day} is ended",
@@ -58,7 +58,7 @@ async def emergencies(work: Work, audience: Audience) -> Items:
             yield _SO, item
             yield _MO, item.model_copy(update={"where": "GET /planning/v1/published/emergencies"})
         elif name in accounts_due and each.ends_at and each.ends_at <= work.now:
-            item = Item(
+            item = AttentionItem(
                 code="emergency_to_account",
                 subject=name,
                 message=f"Issue the account of the emergency of {day}, once its days are settled",
@@ -82,7 +82,7 @@ async def forecasts_missing(work: Work, audience: Audience) -> Items:
     gates = {each: rulebook.at(each) for each in days}
     arrivals = ((kind, each, at) for kind, each, at in rows if kind in get_args(Subject))
     for subject in habits.usual_but_missing(arrivals, gates, day, work.now, habits.DAILY):
-        item = Item(
+        item = AttentionItem(
             code="forecast_missing",
             subject=f"{day}/{subject}",
             message=f"You usually issue a {subject} forecast, and none is in for {day}",

@@ -1,6 +1,6 @@
 """The registry's cases that wait for somebody."""
 
-from shuka_kit.attention import Item
+from shuka_kit.attention import AttentionItem
 from shuka_kit.attention_sources import waiting_cases
 from shuka_kit.workflow import Case
 from shuka_registry.case_routes import WORKFLOWS
@@ -50,7 +50,7 @@ _ASKS = {
 }
 
 
-def _describe(case: Case) -> Item | None:
+def _describe(case: Case) -> AttentionItem | None:
     if case.kind == "tax_declaration":
         return _declaration_due(case.parties["participant"], case.data["year"])
     if (case.kind, case.state) not in _ASKS:  # A draft is the applicant's own affair.
@@ -58,7 +58,7 @@ def _describe(case: Case) -> Item | None:
     code, move, message = _ASKS[case.kind, case.state]
     known = {**case.data, **case.parties}
     named = {name: value for name, value in known.items() if f"{{{name}}}" in message}
-    return Item(
+    return AttentionItem(
         code=code,
         subject=case.id,
         message=message.format_map(named),
@@ -67,8 +67,8 @@ def _describe(case: Case) -> Item | None:
     )
 
 
-def _declaration_due(participant: str, year: int) -> Item:
-    return Item(
+def _declaration_due(participant: str, year: int) -> AttentionItem:
+    return AttentionItem(
         code="tax_declaration_due",
         subject=str(year),
         message=f"Declare your tax regime for {year} (§8)",

@@ -6,7 +6,7 @@ from textwrap import shorten
 from shuka_contracts.events.attention import ATTENTION_EVENTS
 from shuka_contracts.rulebooks import Rulebook
 from shuka_kit.announcing import AttentionRaised
-from shuka_kit.attention import Item
+from shuka_kit.attention import AttentionItem
 from shuka_kit.messages import party_reader
 from shuka_kit.service import Subscription
 from shuka_kit.work import Work
@@ -55,11 +55,11 @@ def _party(reader: str) -> str:
     return role_party(reader) if party == reader else party
 
 
-def _headline(item: Item) -> str:
+def _headline(item: AttentionItem) -> str:
     return shorten(item.message.partition(". ")[0], _SUBJECT_LENGTH, placeholder="…")
 
 
-def _text(rulebook: Rulebook, item: Item) -> str:
+def _text(rulebook: Rulebook, item: AttentionItem) -> str:
     lines = [item.message]
     if item.deadline:
         local = item.deadline.astimezone(rulebook.zone)

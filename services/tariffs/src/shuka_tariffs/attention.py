@@ -10,7 +10,7 @@ from shuka_contracts.missing_tariffs import MissingTariff, for_regulator, missin
 from shuka_contracts.reference import read_terms
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import MARKET_OVERSIGHT, Actor, Role
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.tables import cases
 from shuka_kit.work import Work
 from shuka_tariffs.calculations import WITH_STATE
@@ -54,7 +54,7 @@ async def quotas_missing(work: Work, audience: Audience) -> Items:
         if not (plants := [card.id for card in cards if card.id not in known]):
             continue
         named = ", ".join(plants[:_PLANTS_NAMED]) + (", …" if plants[_PLANTS_NAMED:] else "")
-        item = Item(
+        item = AttentionItem(
             code="quotas_missing",
             subject=month,
             message=f"No quota for {month} is set for {named}. Buyers cannot bid for their energy "
@@ -78,7 +78,7 @@ async def calculations_to_decide(work: Work, audience: Audience) -> Items:
     )
     for row in await work.rows(proposed):
         year_starts = rulebook.at(date(row.year, 1, 1))
-        item = Item(
+        item = AttentionItem(
             code="calculation_to_decide",
             subject=str(row.id),
             message=f"A calculation of the tariffs of {row.year} is proposed. Approve or reject it",

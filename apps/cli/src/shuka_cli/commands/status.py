@@ -8,11 +8,11 @@ from shuka_cli.client import Session
 from shuka_cli.console import BadInput
 from shuka_cli.remote import add_url, signed_in
 from shuka_cli.services import NAMES
-from shuka_kit.attention import Item
+from shuka_kit.attention import AttentionItem
 from shuka_kit.faults import Refusal
 
 
-class Listed(Item):
+class Listed(AttentionItem):
     service: str
 
 

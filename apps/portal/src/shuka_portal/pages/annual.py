@@ -150,7 +150,7 @@ async def draft(visit: Visit) -> Blocks:
 
 def _move(path: str, name: str) -> Form:
     if name == "withdraw":
-        hint = _("It cannot be taken up again. You may then ask for another draft.")
-        return withdrawal(f"{path}/withdrawal", hint=hint)
+        final = _("It cannot be taken up again. You may then ask for another draft.")
+        return withdrawal(f"{path}/withdrawal", hint=final)
     hint = _EFFECTS.get(name)
     return Form(MOVES[name], f"{path}/{name}", _ASKS.get(name, ""), hint=hint, grave=bool(hint))

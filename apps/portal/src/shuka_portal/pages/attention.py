@@ -2,7 +2,7 @@
 
 from operator import itemgetter
 
-from shuka_kit.attention import Item
+from shuka_kit.attention import AttentionItem
 from shuka_portal import attention as areas
 from shuka_portal.api import Record
 from shuka_portal.attention.wording import Wording
@@ -28,7 +28,7 @@ async def attention(visit: Visit) -> Blocks:
     else:
         for notice in await emergency_notices(visit):
             yield notice
-    items = sorted(map(Item.model_validate, found), key=lambda item: item.urgency)
+    items = sorted(map(AttentionItem.model_validate, found), key=lambda item: item.urgency)
     for name, title, is_late in (("late", _("Late"), True), ("open", _("To do"), False)):
         if rows := [_row(visit, item) for item in items if item.late == is_late]:
             yield Table(name, title, rows, _COLUMNS, link=itemgetter("href"))
@@ -36,7 +36,7 @@ async def attention(visit: Visit) -> Blocks:
         yield Notice(_("Nothing needs your attention."), "good")
 
 
-def _row(visit: Visit, item: Item) -> Record:
+def _row(visit: Visit, item: AttentionItem) -> Record:
     # A service of a later release may have a code that this portal does not know.
     if not (wording := WORDINGS.get(item.code)):
         return {"text": item.message, "due_at": item.deadline, "href": None}

@@ -65,6 +65,7 @@ def _worded(visit: Visit, data: Record) -> Phrase | None:
 async def _listing(visit: Visit, name: str, title: Phrase, shown: str, is_message: bool) -> Blocks:
     """A page of cases, newest first. A download has them all."""
     query, asked = {"is_message": is_message, "newest_first": True}, visit.request.query_params
+    found: Record
     if asked.get("download"):
         found = {"items": await visit.api.items(CASES, **query), "next": None}
     else:

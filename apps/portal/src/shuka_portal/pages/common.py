@@ -147,7 +147,8 @@ def day_runs(visit: Visit, days: Iterable[date]) -> str:
 
 
 def history(steps: Sequence[Record]) -> Table:
-    return Table("history", _("History"), steps, "at state by note")
+    rows = [{**step, "by": step["by"] and step["by"].removeprefix("user:")} for step in steps]
+    return Table("history", _("History"), rows, "at state by note")
 
 
 def newest_first(records: Sequence[Record], key: str) -> list[Record]:

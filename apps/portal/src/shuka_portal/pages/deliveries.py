@@ -60,7 +60,7 @@ def first_open_day(visit: Visit) -> date:
 def typed_day(visit: Visit, key: str, default: date) -> date:
     """For a grid's running total, which is worked out before the form is read."""
     try:
-        return date.fromisoformat(str((visit.typed or {}).get(key)))
+        return date.fromisoformat(str(visit.typed and visit.typed.get(key)))
     except ValueError:
         return default
 

@@ -10,7 +10,7 @@ from shuka_portal.pages.common import has_auction, whose
 from shuka_portal.pages.money import reference
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Blocks, File, Link, Notice
-from shuka_portal.ui.glossary import field
+from shuka_portal.ui.glossary import Fields, field
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import term
 from shuka_portal.visit import Visit, address
@@ -126,7 +126,13 @@ async def day(visit: Visit) -> Blocks:
     if asked:
         return
     account = await visit.api.get(path)
-    columns = ["period", "start", field("kind").but(key="sub_account"), "segment", "quantity"]
+    columns: Fields = [
+        "period",
+        "start",
+        field("kind").but(key="sub_account"),
+        "segment",
+        "quantity",
+    ]
     trades = visit.timed(day, account["trades"])
     yield Table("trades", _("Trades"), trades, columns)
     if balancing := visit.timed(day, account["balancing"]):

@@ -15,7 +15,7 @@ from shuka_portal.ui.blocks import Actions, Block, Blocks, Facts, File, Link, No
 from shuka_portal.ui.fields import Field, Kind
 from shuka_portal.ui.file_forms import QUESTIONS, FileForm, in_words
 from shuka_portal.ui.forms import Form, send
-from shuka_portal.ui.glossary import field
+from shuka_portal.ui.glossary import Fields, field
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import MOVES
 from shuka_portal.visit import Visit, address
@@ -103,7 +103,7 @@ async def upload(visit: Visit) -> Blocks:
     yield form
     if saved:
         rows = [{"profile": name, "answers": in_words(each)} for name, each in saved.items()]
-        shown = ["profile", Field("answers", _("Answers"))]
+        shown: Fields = ["profile", Field("answers", _("Answers"))]
         yield Table("profiles", _("Import profiles"), rows, shown, actions=_forget)
 
 

@@ -101,7 +101,7 @@ async def meters(visit: Visit) -> Blocks:
 
 def _remedies(visit: Visit, entry: str, row: Record) -> Iterator[Form]:
     if "correct" in row["moves"]:
-        typed = {}
+        typed: Record = {}
         for meter in METERS:
             if old := row["installation"][meter]:
                 errors = {name: Decimal(old[name]) for name in _ERRORS}

@@ -12,7 +12,7 @@ from shuka_portal.pages.common import has_auction, history, move_form, total, wh
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Actions, Blocks, Facts, Figures, Link, Notice
 from shuka_portal.ui.forms import Form
-from shuka_portal.ui.glossary import field
+from shuka_portal.ui.glossary import Fields, field
 from shuka_portal.ui.sheets import Cells, Sheet, Tally, with_zeros
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import MOVES
@@ -109,7 +109,12 @@ async def nomination(visit: Visit) -> Blocks:
     elif not found:
         yield Notice(_("There is no nomination for this day."))
     rows = visit.by_period(day, position=position["quantities"], **grid["cells"])
-    shown = ["period", "start", traded, *(each for each in columns if each.key in grid["cells"])]
+    shown: Fields = [
+        "period",
+        "start",
+        traded,
+        *(each for each in columns if each.key in grid["cells"]),
+    ]
     yield Table("nomination", _("By period"), rows, shown, half=grid["half"])
     if found:
         yield history(found["history"])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
 from shuka_contracts.papers.guidance import Task
-from shuka_kit.attention import Item
+from shuka_kit.attention import AttentionItem
 from shuka_portal.api import TARIFFS
 from shuka_portal.attention.papers import WORDINGS
 from shuka_portal.language import Phrase, _
@@ -37,7 +37,7 @@ async def kinds(visit: Visit) -> Blocks:
     found, silent = await from_every_service(visit, "/attention")
     for notice in silent:
         yield notice
-    items = sorted(map(Item.model_validate, found), key=lambda item: item.urgency)
+    items = sorted(map(AttentionItem.model_validate, found), key=lambda item: item.urgency)
     rows = [
         {
             "text": with_figures(words.text, item.figures, visit.language, visit.rulebook.currency),

@@ -9,7 +9,7 @@ from shuka_portal.api import Record
 from shuka_portal.language import Phrase, _
 from shuka_portal.pages.paper_kinds import PaperKind
 from shuka_portal.ui.forms import Form
-from shuka_portal.ui.glossary import field
+from shuka_portal.ui.glossary import Fields, field
 from shuka_portal.ui.paper_terms import GRAVE_PAPER_MOVES, PAPER_MOVES
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import GRAVE_MOVES, MOVES, term
@@ -66,7 +66,7 @@ def moves_together(kind: PaperKind, listed: Sequence[Record]) -> Iterator[Table]
         if len(group) > 1
     ]
     if rows:
-        columns = [*([field("year")] if step == "month" else []), *shared, "count", "state"]
+        columns: Fields = [*([field("year")] if step == "month" else []), *shared, "count", "state"]
         yield Table("", _("Decide together"), rows, columns, actions=partial(_for_all, kind))
 
 

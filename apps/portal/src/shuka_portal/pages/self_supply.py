@@ -11,7 +11,7 @@ from shuka_portal.pages.zeros import count_with_blanks
 from shuka_portal.serving import page
 from shuka_portal.ui.blocks import Blocks, Link, Notice
 from shuka_portal.ui.forms import Form
-from shuka_portal.ui.glossary import field, fields
+from shuka_portal.ui.glossary import Fields, field, fields
 from shuka_portal.ui.sheets import Sheet, with_zeros
 from shuka_portal.ui.tables import Table
 from shuka_portal.ui.terms import MOVES
@@ -60,7 +60,9 @@ async def self_supply(visit: Visit) -> Blocks:
     points = await visit.api.items(f"{REGISTRY}/points", day=day) if is_open else []
     if len(own := {each["id"]: each["id"] for each in points}) > 1:
         asked = _ends(dict.fromkeys(_ENDS) | dict(visit.request.query_params))
-        amended = next((each for each in sent if _ends(each) == asked), next(iter(sent), {}))
+        amended: Record = next(
+            (each for each in sent if _ends(each) == asked), next(iter(sent), {})
+        )
         yield Sheet(
             _("Send"),
             path,
@@ -82,7 +84,7 @@ async def self_supply(visit: Visit) -> Blocks:
         names = [f"{each['from_point']} \N{RIGHTWARDS ARROW} {each['to_point']}" for each in sent]
         columns = [field("quantity").but(key=name, label=name) for name in names]
         series = {name: each["quantities"] for name, each in zip(names, sent, strict=True)}
-        shown = ["period", "start", *columns]
+        shown: Fields = ["period", "start", *columns]
         yield Table("periods", _("By period"), visit.by_period(day, **series), shown, half=True)
 
 

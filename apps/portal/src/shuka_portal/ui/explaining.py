@@ -1,5 +1,6 @@
 """A service's faults as a few lines in the visitor's words."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,10 +14,13 @@ from shuka_portal.language import Language, Phrase, _
 from shuka_portal.refusals.general import MALFORMED
 from shuka_portal.ui.faults import HEADLINES
 from shuka_portal.ui.figures import gathered, placeholders, with_figures
+from shuka_portal.ui.glossary import GLOSSARY
+from shuka_portal.ui.terms import TERMS
 
 SENTENCES = gathered(refusals, "SENTENCES")
 PLACE = "place"
 """The figure under which a form says which of its inputs a fault is about."""
+_CODE = re.compile(r"`?\b([a-z]+(?:_[a-z]+)+)\b(?!-\d)`?")
 _MOST_LINES, _MOST_PLACES = 8, 3
 
 
@@ -60,9 +64,14 @@ def _line(fault: Fault, language: Language, currency: str) -> Line:
     for sentence in known if isinstance(known, tuple) else [known]:
         if placeholders(sentence) <= figures.keys():
             return Line(with_figures(sentence, figures, language, currency), "", fault.paragraph)
-    # A field's path is for programs.
-    detail = fault.message.removeprefix(f"{fault.field}: ")
+    # A field's path, and the spelling of a code, are for programs.
+    detail = _CODE.sub(_in_words, fault.message.removeprefix(f"{fault.field}: "))
     return Line(HEADLINES.get(fault.code), detail, fault.paragraph)
+
+
+def _in_words(code: re.Match[str]) -> str:
+    is_ours = code[1] in TERMS or code[1] in GLOSSARY
+    return code[1].replace("_", " ") if is_ours else code[0]
 
 
 def _limit(value: object) -> object:

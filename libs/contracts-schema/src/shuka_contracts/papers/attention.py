@@ -15,7 +15,7 @@ from shuka_contracts.papers.model import Context, Filed, Paper
 from shuka_contracts.papers.procedures import Procedure, is_seen
 from shuka_contracts.papers.remedies import Remedies
 from shuka_contracts.values import Actor
-from shuka_kit.attention import Addressed, Audience, Item, Items, Source
+from shuka_kit.attention import Addressed, AttentionItem, Audience, Items, Source
 from shuka_kit.compute import compute
 from shuka_kit.messages import EVERYONE, party_reader
 from shuka_kit.tables import cases
@@ -122,7 +122,9 @@ def _reference(paper: Paper) -> str:
     return str(getattr(paper, period)) if period else paper.key
 
 
-def _to_do(ask: Move | Duty, reference: str, group: Sequence[_Waiting], *, for_party: bool) -> Item:
+def _to_do(
+    ask: Move | Duty, reference: str, group: Sequence[_Waiting], *, for_party: bool
+) -> AttentionItem:
     first, name = group[0].filed, " / ".join(filter(None, reference.split("~")))
     kind, path = type(first.paper), f"{_path(type(first.paper))}/{quote(first.paper.key, '')}"
     figures = {
@@ -144,7 +146,7 @@ def _to_do(ask: Move | Duty, reference: str, group: Sequence[_Waiting], *, for_p
         code, where = "paper_to_move", f"POST {path}/{ask.name}"
         advice = f"Your next step is to {_words(ask.name)}"
         figures |= {"move": ask.name}
-    return Item(
+    return AttentionItem(
         code=code,
         subject=f"{kind.kind}/{reference}/{first.state}",
         message=f"{_words(kind.kind).capitalize()} of {name} in the state "
@@ -182,9 +184,9 @@ def _missing(context: Context, procedure: Procedure[Any]) -> Iterator[Addressed]
 
 def _to_file(
     code: str, kind: type[Paper], owed: Owed, message: str, route: str, **more: Any
-) -> Item:
+) -> AttentionItem:
     unit = {date: "day", str: "month", int: "year"}[type(owed.period)]
-    return Item(
+    return AttentionItem(
         code=code,
         subject=f"{kind.kind}/{owed.period}",
         message=message,

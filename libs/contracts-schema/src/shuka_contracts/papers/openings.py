@@ -48,15 +48,15 @@ class Openings:
         shown: Sequence[Shown[Any]],
     ) -> Self:
         workflow = procedure.workflow
-        cases = await workflow.find_all(work, [*map(_case_id, shown)] if procedure.moves else [])
+        cases = await workflow.find_many(work, [*map(_case_id, shown)]) if procedure.moves else {}
         allowed = {
             case.id: [move.name for move in moves]
-            for case in cases
+            for case in cases.values()
             if (moves := workflow.open_moves(work, case, caller))
         }
         for case_id in await workflow.acted_in_for_another(work, [*allowed], caller):
             del allowed[case_id]
-        return cls(procedure, context, caller, {case.id: case for case in cases}, allowed)
+        return cls(procedure, context, caller, cases, allowed)
 
     def of_list(self, items: Sequence[Listed[Any]]) -> list[Listed[Any]]:
         return [

@@ -7,7 +7,7 @@ from uuid import UUID
 from sqlalchemy import func, select
 
 from shuka_kit import inbox, outbox, tables
-from shuka_kit.attention import Audience, Item, gather
+from shuka_kit.attention import AttentionItem, Audience, gather
 from shuka_kit.audit import Action
 from shuka_kit.http.access import Operator, SignedIn
 from shuka_kit.http.paging import Page, Paged
@@ -64,7 +64,7 @@ def _audit_entry(row: Any) -> AuditEntry:
 
 
 @router.get("/attention")
-async def list_attention(caller: SignedIn, work: Reading, paging: Paged) -> Page[Item]:
+async def list_attention(caller: SignedIn, work: Reading, paging: Paged) -> Page[AttentionItem]:
     """All that the caller must do or know: the late first, then by deadline."""
     found = await gather(work, Audience(caller.readers))
     return paging.of((item for _, item in found), lambda item: item.urgency)

@@ -18,7 +18,7 @@ from shuka_contracts import habits
 from shuka_contracts.reference import read_calendar, read_terms
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Actor, Segment, Side
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.attention_sources import waiting_cases
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import one_of
@@ -86,7 +86,7 @@ async def bids_to_review(work: Work, audience: Audience) -> Items:
         for reference in await REVIEW.in_state(work, state, list(waiting)):
             del waiting[reference]
     if first := next(iter(waiting.values()), None):
-        item = Item(
+        item = AttentionItem(
             code="bids_to_review",
             subject=str(day),
             message=f"Bids for {day} that are not yet reviewed: {len(waiting)}. "
@@ -98,7 +98,7 @@ async def bids_to_review(work: Work, audience: Audience) -> Items:
         yield Actor.MARKET_OPERATOR, item
 
 
-def _to_correct(case: Case) -> Item:
+def _to_correct(case: Case) -> AttentionItem:
     bid = BidId.from_reference(case.id)
     message = (
         f"The market operator asks you to correct your {bid.side} bid for {bid.day}. "
@@ -114,8 +114,8 @@ def bid_path(bid: BidId) -> str:
     return f"/bidding/v1/days/{bid.day}/bids/{quote(bid.participant)}/{bid.side}"
 
 
-def _to_send(code: str, bid: BidId, message: str) -> Item:
-    return Item(
+def _to_send(code: str, bid: BidId, message: str) -> AttentionItem:
+    return AttentionItem(
         code=code,
         subject=f"{bid.day}/{bid.side}",
         message=message,

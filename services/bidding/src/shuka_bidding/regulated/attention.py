@@ -15,7 +15,7 @@ from shuka_contracts import habits
 from shuka_contracts.calendar import first_day, month_of
 from shuka_contracts.reference import read_calendar, read_terms
 from shuka_contracts.values import Segment, Side
-from shuka_kit.attention import Addressed, Audience, Item, Items
+from shuka_kit.attention import Addressed, AttentionItem, Audience, Items
 from shuka_kit.attention_sources import waiting_cases
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import one_of
@@ -58,7 +58,7 @@ async def bids_to_send(work: Work, audience: Audience) -> Items:
 
 
 def _to_send(code: str, month: str, buyer: str, message: str, gate: datetime) -> Addressed:
-    return party_reader(buyer), Item(
+    return party_reader(buyer), AttentionItem(
         code=code,
         subject=month,
         message=message,
@@ -68,19 +68,19 @@ def _to_send(code: str, month: str, buyer: str, message: str, gate: datetime) ->
     )
 
 
-def _to_answer(case: Case) -> Item:
+def _to_answer(case: Case) -> AttentionItem:
     month, party = case.data["month"], case.parties["party"]
     path = f"/bidding/v1/months/{month}/allocations/{quote(party)}"
     figures = {"month": month, "participant": party}
     if case.state == "proposed":
-        return Item(
+        return AttentionItem(
             code="allocation_to_confirm",
             subject=month,
             message=f"Confirm your regulated trades of {month}, or object. Silence confirms them",
             figures=figures,
             where=f"POST {path}/confirm",
         )
-    return Item(
+    return AttentionItem(
         code="allocation_objected",
         subject=case.id,
         message=f"{party} objects to its regulated trades of {month}. "

@@ -17,7 +17,7 @@ from shuka_finance_guarantees.billing import warnings
 from shuka_finance_guarantees.billing.invoices import OWED
 from shuka_finance_guarantees.billing.left_out import find_left_out
 from shuka_finance_guarantees.tables import acts, adjustments, invoices
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
@@ -38,7 +38,7 @@ async def month_to_close(work: Work, audience: Audience) -> Items:
     due = closing_time(await read_calendar(work), month)
     if lacks := left_out.in_words():
         days, waiting = left_out.missing_days, len(left_out.adjustments)
-        item = Item(
+        item = AttentionItem(
             code="month_incomplete",
             subject=month,
             message=f"{month} closes by itself at the deadline, and its acts would leave out "
@@ -49,7 +49,7 @@ async def month_to_close(work: Work, audience: Audience) -> Items:
         )
         yield _OPERATOR, item
     elif await work.scalar(select(exists().where(tables.ledger.c.billed_in == month))):
-        item = Item(
+        item = AttentionItem(
             code="month_to_close",
             subject=month,
             message=f"{month} is complete. Close it, or it closes by itself at the deadline.",
@@ -77,7 +77,7 @@ async def register_warnings(work: Work, audience: Audience) -> Items:
         if found := await warnings.find_warnings(work, month, parties):
             named = "; ".join(each.message for each in found[:_NAMED])
             more = f"; and {len(found) - _NAMED} more" if len(found) > _NAMED else ""
-            item = Item(
+            item = AttentionItem(
                 code="register_incomplete",
                 subject=month,
                 message=f"Mend the register before the invoices for {month} go out. {named}{more}.",
@@ -112,9 +112,9 @@ async def disputes_to_answer(work: Work, audience: Audience) -> Items:
         yield _OPERATOR, _of_act(act, f"{kind}_to_answer", message, "answer")
 
 
-def _of_act(act: Any, code: str, message: str, step: str) -> Item:
+def _of_act(act: Any, code: str, message: str, step: str) -> AttentionItem:
     shown = ("month", "participant", "payable", "receivable", "hash")
-    return Item(
+    return AttentionItem(
         code=code,
         subject=f"{act.month}/{act.participant}",
         message=message,
@@ -139,7 +139,7 @@ async def invoices_to_confirm(work: Work, audience: Audience) -> Items:
         .group_by(own.payer, own.month)
     )
     for payer, month, count, amount, due, number, digest in await work.rows(waiting):
-        item = Item(
+        item = AttentionItem(
             code="invoices_to_confirm",
             subject=month,
             message=f"Invoices for {month} await your confirmation: {count}, for {amount} "
@@ -166,7 +166,7 @@ async def adjustments_to_approve(work: Work, audience: Audience) -> Items:
     due = dict(map(tuple, await work.rows(waiting)))
     for row in await work.rows(select(adjustments).filter_by(state="proposed")):
         shown = ("id", "kind", "payer", "payee", "day", "amount", "proposed_by")
-        item = Item(
+        item = AttentionItem(
             code="adjustment_to_approve",
             subject=str(row.id),
             message=f"An entry of {row.amount} {work.use(Rulebook).currency} from {row.payer} to "

@@ -10,7 +10,7 @@ from shuka_finance_guarantees.credit.standing import read_standings
 from shuka_finance_guarantees.credit.warnings import read_warned
 from shuka_finance_guarantees.rules.cover import EXPIRY_NOTICE, limit_on
 from shuka_finance_guarantees.rules.escalation import Standing, Warned, message
-from shuka_kit.attention import Addressed, Audience, Item, Items
+from shuka_kit.attention import Addressed, AttentionItem, Audience, Items
 from shuka_kit.messages import party_reader
 from shuka_kit.work import Work
 
@@ -46,7 +46,7 @@ def _worst_step(
         figures |= {"amount": amount}
     if step == "uncovered":
         figures |= {"receivable": standing.receivable}
-    item = Item(
+    item = AttentionItem(
         code=step,
         subject=subject(party, warned.get((party, step))),
         message=message(standing, step),
@@ -84,7 +84,7 @@ def _ending(standing: Standing, rulebook: Rulebook, today: date) -> Iterator[Add
         )
     else:
         return
-    item = Item(
+    item = AttentionItem(
         code=code,
         subject=f"{party}/{first.valid_to}",
         message=text,

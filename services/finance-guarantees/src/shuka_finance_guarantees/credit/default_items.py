@@ -16,7 +16,7 @@ from shuka_finance_guarantees.guarantees import OPEN_CALL
 from shuka_finance_guarantees.rules.calls import obstacle
 from shuka_finance_guarantees.rules.lines import total
 from shuka_finance_guarantees.tables import guarantees, invoices
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
@@ -69,7 +69,7 @@ async def overdue_invoices(work: Work, audience: Audience) -> Items:
             yield _reader(creditor), _overdue_item(rulebook, code, debtor, to_claim or owed)
 
 
-def _overdue_item(rulebook: Rulebook, code: str, name: str, rows: Sequence[Any]) -> Item:
+def _overdue_item(rulebook: Rulebook, code: str, name: str, rows: Sequence[Any]) -> AttentionItem:
     debtor, due_on, amount = rows[0].payer, rows[0].due_on, total(row.owed for row in rows)
     text, where = {
         "in_default": (
@@ -89,7 +89,7 @@ def _overdue_item(rulebook: Rulebook, code: str, name: str, rows: Sequence[Any])
     }[code]
     numbers = [row.number for row in rows[:_MOST_NAMED]]
     figures = {"debtor": debtor, "amount": amount, "due_on": due_on, "count": len(rows)}
-    return Item(
+    return AttentionItem(
         code=code,
         subject=name,
         message=text,
@@ -121,7 +121,7 @@ async def open_calls(work: Work, audience: Audience) -> Items:
             "debt is paid, or no guarantee is left. Withdraw them",
         }[code]
         figures = {"participant": guarantor, "amount": amount, "count": len(found)}
-        item = Item(
+        item = AttentionItem(
             code=code,
             subject=guarantor,
             message=text,
@@ -153,7 +153,7 @@ async def guarantees_to_renew(work: Work, audience: Audience) -> Items:
     due = select(paid.guarantor, func.min(paid.renew_by), func.sum(paid.paid))
     due = due.where(paid.renew_by.is_not(None), ~is_renewed).group_by(paid.guarantor)
     for party, renew_by, amount in await work.rows(due):
-        item = Item(
+        item = AttentionItem(
             code="guarantee_to_renew",
             subject=party,
             message=f"The bank of {party} has paid {amount}, so a new guarantee is due (§208)",

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.attention_sources import waiting_cases
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import cases
@@ -30,11 +30,11 @@ _STEPS = {
 }
 
 
-def _step(case: Case) -> Item | None:
+def _step(case: Case) -> AttentionItem | None:
     if case.state not in _STEPS:
         return None  # A circulated draft waits for each participant, not for the role.
     (code, move, advice), year, draft = _STEPS[case.state], case.data["year"], case.data["draft"]
-    return Item(
+    return AttentionItem(
         code=code,
         subject=case.id,
         message=f"Draft {draft} of the balance of {year} is {case.state}. {advice}",
@@ -43,9 +43,9 @@ def _step(case: Case) -> Item | None:
     )
 
 
-def _objection(case: Case) -> Item:
+def _objection(case: Case) -> AttentionItem:
     party = case.parties["objector"]
-    return Item(
+    return AttentionItem(
         code="balance_objection_to_answer",
         subject=case.id,
         message=f"{party} objects to the draft balance of {case.data['year']}. "
@@ -71,7 +71,7 @@ async def drafts_to_answer(work: Work, audience: Audience) -> Items:
         for party in set(audience.parties or register.participants) - done:
             if register.participant(party, first) and register.is_metered(party, first):
                 path = f"/planning/v1/years/{year}/drafts/{draft}/responses/{quote(party)}"
-                item = Item(
+                item = AttentionItem(
                     code="balance_to_answer",
                     subject=case.id,
                     message=f"Confirm draft {draft} of the balance of {year}, or object to it",
@@ -97,7 +97,7 @@ async def year_to_plan(work: Work, audience: Audience) -> Items:
         missing = [each for each in await receipts(work, number) if each.version is None]
     for each in missing:
         if work.now >= each.due_at - _NOTICE:
-            item = Item(
+            item = AttentionItem(
                 code="annual_forecast_missing",
                 subject=str(number),
                 message=f"Send your forecast of {number} for the annual balance",
@@ -107,7 +107,7 @@ async def year_to_plan(work: Work, audience: Audience) -> Items:
             )
             yield party_reader(each.participant), item
     if late := [each for each in missing if each.is_late]:
-        item = Item(
+        item = AttentionItem(
             code="annual_forecasts_late",
             subject=str(number),
             message=f"Late forecasts of {number}: {len(late)}. Ask for them, or enter them",
@@ -118,7 +118,7 @@ async def year_to_plan(work: Work, audience: Audience) -> Items:
         yield _SO, item
     any_forecast = select(annual_forecasts.c.year).filter_by(year=number).limit(1)
     if (states or work.now >= year.due(10, 1)) and await work.first(any_forecast):
-        item = Item(
+        item = AttentionItem(
             code="balance_to_draft",
             subject=str(number),
             message=f"No draft of the balance of {number} is under way. Make one",

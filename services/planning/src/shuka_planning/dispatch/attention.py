@@ -11,7 +11,7 @@ from shuka_contracts.reference import REGISTER, read_calendar
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import Actor
 from shuka_kit import facts
-from shuka_kit.attention import Audience, Item, Items, Source
+from shuka_kit.attention import AttentionItem, Audience, Items, Source
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import cases, one_of
 from shuka_kit.work import Work
@@ -35,7 +35,7 @@ async def schedules_missing(work: Work, audience: Audience) -> Items:
     register = await REGISTER.read(work)
     for brp in await _usual_but_missing(work, audience, nominations, "brp", day):
         if register.participant(brp, day) and register.brp_of(brp, day) == brp:
-            item = Item(
+            item = AttentionItem(
                 code="nomination_missing",
                 subject=str(day),
                 message=f"You usually nominate, and no nomination is in for {day}",
@@ -46,7 +46,7 @@ async def schedules_missing(work: Work, audience: Audience) -> Items:
             yield party_reader(brp), item
     for party in await _usual_but_missing(work, audience, self_supplies, "participant", day):
         if register.participant(party, day):
-            item = Item(
+            item = AttentionItem(
                 code="self_supply_missing",
                 subject=str(day),
                 message=f"You usually send a self-supply schedule, and none is in for {day}",
@@ -87,7 +87,7 @@ async def nominations_to_mend(work: Work, audience: Audience) -> Items:
     so_far = await read_positions(work, day)
     for each in map(Nomination.model_validate, rows if so_far.trades.has_auction else ()):
         if periods := [e.figures["period"] for e in so_far.mismatches(each.brp, each.points)]:
-            item = Item(
+            item = AttentionItem(
                 code="nomination_to_mend",
                 subject=str(day),
                 message=f"Your nomination for {day} differs from your trades so far in "
@@ -111,7 +111,7 @@ async def nominations_in_review(work: Work, audience: Audience) -> Items:
         if row.state not in ("mismatched", "refused"):
             continue
         why, path = row.faults[0]["message"], _nomination_path(day, row.brp)
-        item = Item(
+        item = AttentionItem(
             code=f"nomination_{row.state}",
             subject=f"{day}/{row.brp}",
             message=f"The nomination of {row.brp} for {day} is {row.state}: {why}. "
@@ -123,7 +123,7 @@ async def nominations_in_review(work: Work, audience: Audience) -> Items:
         yield _SO, item
         yield party_reader(row.brp), item.model_copy(update={"where": f"GET {path}"})
     if matched := [row.brp for row in rows if row.state == "matched"]:
-        item = Item(
+        item = AttentionItem(
             code="nominations_to_review",
             subject=str(day),
             message=f"Nominations for {day} that match and are not yet reviewed: {len(matched)}. "
@@ -162,8 +162,10 @@ async def instructions_unanswered(work: Work, audience: Audience) -> Items:
                 yield _SO, _about(each, "instruction_declined", message, starts, "withdraw")
 
 
-def _about(order: DispatchInstructed, code: str, message: str, due: datetime, move: str) -> Item:
-    return Item(
+def _about(
+    order: DispatchInstructed, code: str, message: str, due: datetime, move: str
+) -> AttentionItem:
+    return AttentionItem(
         code=code,
         subject=str(order.id),
         message=message,

@@ -10,7 +10,7 @@ from shuka_contracts.events.registry import ParticipantChanged
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
 from shuka_contracts.values import LAST_DAY, Actor
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.messages import party_reader
 from shuka_kit.service import job, subscription
 from shuka_kit.tables import one_of
@@ -87,7 +87,7 @@ async def impossible_schedules(work: Work, audience: Audience) -> Items:
             ),
         }
         for reader, (remedy, where) in remedies.items():
-            item = Item(
+            item = AttentionItem(
                 code="schedule_impossible",
                 subject=f"{day}/{plant}",
                 message=f"{cause} of {day}. {remedy}",

@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import func, select
 
 from shuka_contracts.values import Actor
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.work import Work
 from shuka_registry.mail.queue import addresses_of, sends_mail
 from shuka_registry.tables import outgoing_mail as mail
@@ -23,7 +23,7 @@ async def delayed_mail(work: Work, audience: Audience) -> Items:
     count, reason = await work.first(_DELAYED)
     if count:
         reason = reason or "the queue is long"
-        item = Item(
+        item = AttentionItem(
             code="mail_delayed",
             subject="mail",
             message=f"Messages that the mail server has not taken: {count}. The reason: {reason}",
@@ -42,7 +42,7 @@ async def refused_mail(work: Work, audience: Audience) -> Items:
     in_use = await addresses_of(work, {row.reader for row in refused}) if refused else {}
     for reader, address, reason in refused:
         if address in in_use[reader]:
-            item = Item(
+            item = AttentionItem(
                 code="mail_refused",
                 subject=address,
                 message=f"Mail to {address} was refused: {reason}. Correct the user or the card",

@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement
 
 from shuka_contracts.rulebooks import ONE_DAY, Rulebook
-from shuka_kit.attention import Audience, Item, Items
+from shuka_kit.attention import AttentionItem, Audience, Items
 from shuka_kit.messages import party_reader
 from shuka_kit.tables import one_of
 from shuka_kit.work import Work
@@ -39,7 +39,7 @@ async def ending_mandates(work: Work, audience: Audience) -> Items:
         if set(mandate.powers) <= {power for each in following for power in each.powers}:
             continue
         # It goes by itself when the mandate ends, so it is never late.
-        item = Item(
+        item = AttentionItem(
             code="mandate_ending",
             subject=str(mandate.id),
             message=f"The mandate of {mandate.delegate} to act for you ends on {last}. "

@@ -49,8 +49,8 @@ def tariff_faults(terms: Terms, tariff: TariffSet, now: datetime) -> Iterator[Fa
         )
     if kind not in SERVICE_KINDS and (kind in PLANT_KINDS) != (tariff.participant is not None):
         message = f"The {kind} names {'its plant' if kind in PLANT_KINDS else 'no participant'}"
-        figures = {"kind": kind} if tariff.participant else {}
-        yield Fault("participant_misplaced", message, field="participant", figures=figures)
+        named = {"kind": kind} if tariff.participant else {}
+        yield Fault("participant_misplaced", message, field="participant", figures=named)
     yield from terms.register.unknown(participant=tariff.participant)
     yield from _holder_faults(terms, tariff)
     if tariff.is_agreed:
