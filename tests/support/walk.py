@@ -17,7 +17,8 @@ from tests.support.portal import Document, Visitor, enrolled, squeezed
 
 _RAW = re.compile(
     r"(String|List|Input|Value|Decimal input) should|Bad token|Value error|Traceback|\bNone\b(?!:)"
-    r"|\b[a-z]+(_[a-z0-9]+)+\b|\w/[0-9a-f]{8}-|\{[\"'\w]|(?<!\w)--[a-z]|(GET|POST|PUT) /"
+    r"|\b[a-z]+(_[a-z0-9]+)+\b(?!-\d{6})"  # An operator's invoices are numbered under its code.
+    r"|\w/[0-9a-f]{8}-|\{[\"'\w]|(?<!\w)--[a-z]|(GET|POST|PUT) /"
 )
 _DATA = re.compile(r"<(code|textarea|select|template|svg)\b.*?</\1>", re.S)
 _FORM = re.compile(r'<form method="post".*?</form>', re.S)

@@ -75,6 +75,11 @@ async def walk_as_everyone(walk, guests, skip):
     for who in AUTHORITIES:
         await walk.everywhere(who, skip=skip, each=1)
     if walk.rulebook is AM_2019:
+        # Their links are on a public page and on a registered contract's.
+        contracts = walk.market.operator.items("/bidding/v1/contracts")
+        [contract, *_] = [each["id"] async for each in contracts if each["state"] == "registered"]
+        for address in ("/consumer-groups", f"/calls/contract/{contract}"):
+            await walk.page(Actor.MARKET_OPERATOR, address)
         await walk.everywhere(guests["supplier"], skip=PUBLIC, each=1, powers=())
     else:
         await walk.everywhere(participants[-1], skip={*PAGES} - by_role, each=1, powers=())

@@ -183,5 +183,5 @@ async def test_a_first_tariff_for_days_that_have_ended_is_announced(market):
     await market.tariff("system_operator", "0.35", EVE)
 
     [notice] = await notices(market, "NORTH")
-    assert notice["subject"] == "Added: tariff system_operator from 2027-03-09"
+    assert notice["subject"] == "Added: tariff system operator from 2027-03-09"
     assert notice["text"].endswith("Days of delivery: 2027-03-09 to 2027-03-10")

@@ -18,7 +18,12 @@ async def _give_notices(work: Work, corrections: Sequence[RecordCorrected]) -> N
     for each in corrections:
         party = each.by.removeprefix(party_reader(""))
         sender = role_party(each.by) if party == each.by else party
-        subject = f"{each.remedy.capitalize()}: {each.record.replace('_', ' ')} {each.reference}"
+        # A reference of several words starts with a kind, such as a tariff's. A lone one is an id.
+        kind, space, rest = each.reference.partition(" ")
+        named = (
+            kind.replace("_", " ") + space + rest if space and kind.islower() else each.reference
+        )
+        subject = f"{each.remedy.capitalize()}: {each.record.replace('_', ' ')} {named}"
         text = "\n".join(_lines(each))
         # The operator sees every notice, so one that concerns nobody else is addressed to it.
         for recipient in sorted(await _recipients(work, each) - {sender}) or [OPERATOR]:

@@ -60,10 +60,11 @@ def _field(schema: Record, key: str, entry: Record, about: Record) -> Field:
             kind, label = Kind.NUMBER, _("{label} per MWh", label=label)
         case "hourly kW":
             hint = _("A figure for each hour, with spaces between. A row can be pasted.")
+    is_code = options or key == "method"  # A report's, which no schema lists.
     return Field(
         key,
         label,
-        Kind.TERM if options and kind == Kind.TEXT else kind,
+        Kind.TERM if is_code and kind == Kind.TEXT else kind,
         options,
         required=key in schema.get("required", ()),
         hint=hint,

@@ -36,7 +36,7 @@ class GridBalance(Report):
     transit_kwh: int = 0
     losses_kwh: int = 0
     method: str = ""
-    """How the losses were shared: pro_rata or incremental."""
+    """How the losses were shared: `pro_rata` or `incremental`."""
     year_loss_percent: Number = ZERO
     """Of the energy injected in the year's settled months so far."""
     tariff_loss_percent: Number | None = None
