@@ -13,7 +13,7 @@ async def test_a_delegate_acts_under_a_banner_until_it_leaves_or_is_revoked(mark
     north, operator = await signed_in("NORTH"), await signed_in("market_operator")
     await north.open("/mandates")
     page = await north.press("Grant", delegate="market_operator", valid_to="2027-03-01")
-    assert "It would end before it starts" in page.text
+    assert "The end is before the start." in page.text
     page = await north.do("Grant", delegate="market_operator", valid_to="")
     assert page.tables["granted"][1][:2] == ["Market operator", "Read only"]
     await market.bid("NORTH", "buy", "100@37.77")

@@ -54,7 +54,9 @@ async def read_backlog(work: Work) -> Backlog:
 
 async def set_clock(work: Work, now: datetime) -> None:
     if now < work.now:
-        raise Conflict.because("clock_backwards", f"It is already {work.now.isoformat()}")
+        raise Conflict.because(
+            "clock_backwards", f"It is already {work.now.isoformat()}", now=work.now
+        )
     due = await work.execute(
         _SET_CLOCK, {"name": SANDBOX_TIME, "text": now.isoformat(), "now": now}
     )

@@ -43,7 +43,9 @@ class Sandbox(ABC):
             backlogs = await self.drain()
             now = max(backlog.now for backlog in backlogs.values())
             if to < now:
-                raise Conflict.because("clock_backwards", f"It is already {now.isoformat()}")
+                raise Conflict.because(
+                    "clock_backwards", f"It is already {now.isoformat()}", now=now
+                )
             if all(backlog.now == to for backlog in backlogs.values()):
                 return
             due = {name: b.next_due_at for name, b in backlogs.items() if b.next_due_at}

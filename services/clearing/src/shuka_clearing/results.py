@@ -84,7 +84,9 @@ async def list_book(day: Day, _: Overseer, work: Reading, paging: Paged) -> Page
     """The bids that the auction cleared, with the offers of unsold quota (§116, 149)."""
     parts = await facts.recall(work, DamBookClosed, day)
     if not is_whole(parts):
-        raise NotFound.because("book_open", f"The book of {day} has not closed", "§147")
+        raise NotFound.because(
+            "book_open", f"The book of {day} has not closed", "§147", day=str(day)
+        )
     bids = (bid for part in parts for bid in part.bids)
     return paging.of(bids, lambda bid: f"{bid.participant}/{bid.side}")
 

@@ -39,7 +39,9 @@ def next_version(last: Any) -> int:
 def reversing(last: Any, asked: Reversal) -> dict[str, Any]:
     """The row that reverses the last version."""
     if last.reason:
-        raise Conflict.because("already_reversed", f"{last.reference} is reversed already")
+        raise Conflict.because(
+            "already_reversed", f"{last.reference} is reversed already", reference=last.reference
+        )
     if asked.version not in (None, last.version):
         message = f"{last.reference} has been recorded again since, for {last.amount}"
         raise Conflict.because("version_stale", message)

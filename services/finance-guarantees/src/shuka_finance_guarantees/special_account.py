@@ -231,7 +231,9 @@ async def _report(work: Work, party: str, month: str) -> SpecialAccountReported:
 
 async def _today(work: Work, party: str) -> date:
     if not cover.is_exempt(work, await REGISTER.read(work), party):
-        raise NotFound.because("no_special_account", f"{party} keeps no special account", "§202")
+        raise NotFound.because(
+            "no_special_account", f"{party} keeps no special account", "§202", participant=party
+        )
     return work.use(Rulebook).day_of(work.now)
 
 

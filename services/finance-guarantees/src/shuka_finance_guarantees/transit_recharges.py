@@ -154,6 +154,12 @@ def _faults(register: Register, decision: RechargeDecision) -> Iterator[Fault]:
     cards = register.participants.get(decision.transmitter)
     if cards and cards.nearest(decision.valid_from).role != Role.TRANSMITTER:
         message = f"{decision.transmitter} is not a transmitter"
-        yield Fault("not_a_transmitter", message, "§176", "transmitter")
+        yield Fault(
+            "not_a_transmitter",
+            message,
+            "§176",
+            "transmitter",
+            figures={"participant": decision.transmitter},
+        )
     if decision.customer == decision.transmitter:
         yield Fault("same_party", "The customer is the transmitter itself", field="customer")

@@ -84,7 +84,11 @@ async def _check(work: Work, old: FirstDay, choice: FirstDayChoice) -> None:
         return
     if old.day:
         message = f"The first day is {old.day}. Give a reason to change it"
-        raise Refusal(Fault("reason_missing", message, field="reason"))
+        raise Refusal(
+            Fault("reason_missing", message, field="reason", figures={"first_day": str(old.day)})
+        )
     if (settled := await work.scalar(select(func.min(runs.c.day)))) and settled < day:
         message = f"{settled} has been settled. Give a reason to take back its charges"
-        raise Refusal(Fault("reason_missing", message, field="reason"))
+        raise Refusal(
+            Fault("reason_missing", message, field="reason", figures={"day": str(settled)})
+        )

@@ -88,15 +88,26 @@ async def _check(work: Work, old: FirstMonth, choice: FirstMonthChoice) -> None:
     this_month = month_of(work.use(Rulebook).day_of(work.now))
     if choice.month > month_of(first_day(this_month, _MONTHS_AHEAD)):
         message = f"{choice.month} is more than {_MONTHS_AHEAD} months away"
-        raise Refusal(Fault("month_too_far", message, field="month"))
+        raise Refusal(
+            Fault(
+                "month_too_far",
+                message,
+                field="month",
+                figures={"month": choice.month, "count": _MONTHS_AHEAD},
+            )
+        )
     if choice.reason:
         return
     if old.month:
         message = f"The first month is {old.month}. Give a reason to change it"
-        raise Refusal(Fault("reason_missing", message, field="reason"))
+        raise Refusal(
+            Fault("reason_missing", message, field="reason", figures={"month": old.month})
+        )
     if (settled := await _first_settled(work)) and settled < choice.month:
         message = f"{settled} has been settled. Give a reason to take back its charges"
-        raise Refusal(Fault("reason_missing", message, field="reason"))
+        raise Refusal(
+            Fault("reason_missing", message, field="reason", figures={"billing_month": settled})
+        )
 
 
 async def _first_settled(work: Work) -> str | None:

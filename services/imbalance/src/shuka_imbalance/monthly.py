@@ -172,7 +172,7 @@ class _Runs:
         ) -> MonthRun:
             """A run's lines in which the caller pays or is paid. An overseer sees them all."""
             if (row := await _run(work, month, run)) is None:
-                raise NotFound.because("not_settled", f"{month} has no such run")
+                raise NotFound.because("not_settled", f"{month} has no such run", month=month)
             found, who = MonthRun.model_validate(row), caller.party or caller.role
             if who in MonthSettled.roles and not caller.party:
                 return found

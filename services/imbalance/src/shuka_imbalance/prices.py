@@ -202,7 +202,13 @@ def _price_faults(terms: Terms, day: date, prices: Sequence[BalancingPrice]) -> 
         if each.period > terms.rulebook.periods(day):
             yield Fault("period_unknown", f"{day} has no period {each.period}", "§160", period)
         if each.period in seen:
-            yield Fault("period_repeated", f"Period {each.period} is given twice", "§160", period)
+            yield Fault(
+                "period_repeated",
+                f"Period {each.period} is given twice",
+                "§160",
+                period,
+                figures={"period": each.period},
+            )
         if each.price < 0:
             yield Fault("price_negative", f"{each.price} is negative", "§160", price)
         if cap is not None and each.price > cap:

@@ -96,7 +96,12 @@ async def read_imbalance(
     """A BRP's imbalance in each period, with the inputs that it was made from (§171)."""
     row = await work.first((await _of_run(work, day, run)).where(results.c.brp == participant))
     if row is None:
-        raise NotFound.because("not_settled", f"{participant} has no such result for {day}")
+        raise NotFound.because(
+            "not_settled",
+            f"{participant} has no such result for {day}",
+            participant=participant,
+            day=str(day),
+        )
     return GroupResult.model_validate(row)
 
 
@@ -117,7 +122,12 @@ async def read_position(
     )
     position = await work.scalar(own.order_by(positions.c.run.desc()).limit(1))
     if position is None or (run or made) > made:
-        raise NotFound.because("not_settled", f"{participant} has no such position for {day}")
+        raise NotFound.because(
+            "not_settled",
+            f"{participant} has no such position for {day}",
+            participant=participant,
+            day=str(day),
+        )
     if reads_as_brp(caller, participant, MARKET_OVERSIGHT):
         position = {**position, "long_term": []}
     return Position.model_validate(position)

@@ -17,7 +17,9 @@ def _faults(context: Context, reading: MonthlyReading) -> Iterator[Fault]:
     if not any(context.terms.register.point(point, day) for day in days_of(month)):
         yield Fault("point_unknown", f"There is no point {point} in {month}", field="point")
     if context.now < context.terms.rulebook.at(first_day(month, 1)):
-        yield Fault("month_not_over", f"{month} is not over", field="month")
+        yield Fault(
+            "month_not_over", f"{month} is not over", field="month", figures={"month": month}
+        )
 
 
 def _parties(context: Context, reading: MonthlyReading) -> Iterator[str]:

@@ -34,7 +34,12 @@ def _act_faults(context: Context, act: DeliveryAct) -> Iterator[Fault]:
         message = f"These parties had no contract {act.contract} in {act.month}"
         yield Fault("contract_unknown", message, field="contract")
     if today(context) <= day:
-        yield Fault("month_not_over", f"{act.month} is not over", field="month")
+        yield Fault(
+            "month_not_over",
+            f"{act.month} is not over",
+            field="month",
+            figures={"month": act.month},
+        )
     yield from role_faults(context, "transmitter", act.transmitter, day, [Role.TRANSMITTER])
 
 

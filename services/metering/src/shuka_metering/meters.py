@@ -72,7 +72,9 @@ async def correct_meters(
     refuse(point_faults(await REGISTER.read(work), point, first, "valid_from"))
     if first != day and await _entry(work, point, first):
         message = f"{point} has another entry from {first}; correct or withdraw that one"
-        raise Conflict(Fault("day_taken", message, "§215", "valid_from"))
+        raise Conflict(
+            Fault("day_taken", message, "§215", "valid_from", figures={"day": str(first)})
+        )
     new = Installation(commercial=body.commercial, check=body.check, capacity_kw=body.capacity_kw)
     await _replace(work, caller, old, body.reason, new, first)
     return InstallationEntry(valid_from=first, installation=new, moves=_REMEDIES)

@@ -44,7 +44,7 @@ class Proposed(Model):
 async def propose_for_day(day: Day, _: MarketOperator, work: Writing) -> Proposed:
     """Propose an estimate now for each gap that has none, also where one was turned down."""
     if work.now < work.use(Rulebook).end_of(day):
-        raise Conflict.because("day_not_over", f"{day} is not over", "§171")
+        raise Conflict.because("day_not_over", f"{day} is not over", "§171", day=str(day))
     return Proposed(proposed=await _review(work, day, insist=True))
 
 

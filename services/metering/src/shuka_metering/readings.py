@@ -88,7 +88,15 @@ async def submit_readings(
         faults += value_faults(rulebook, point, day, values, work.now, str(index))
         if point in by_day[day]:
             message = f"{point} on {day} is given twice"
-            faults.append(Fault("series_repeated", message, "§214", str(index)))
+            faults.append(
+                Fault(
+                    "series_repeated",
+                    message,
+                    "§214",
+                    str(index),
+                    figures={"point": point, "day": str(day)},
+                )
+            )
         by_day[day][point] = Given({Source(meter): values})
     refuse(faults)
     left: list[Fault] = []

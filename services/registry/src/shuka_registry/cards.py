@@ -105,7 +105,9 @@ def find_participant(register: Register, participant: str, day: date) -> Partici
     """One whose card can be changed."""
     entry = known_participant(register, participant, day)
     if entry.withdrawn:
-        raise Conflict.because("annulled", f"The registration of {participant} is annulled")
+        raise Conflict.because(
+            "annulled", f"The registration of {participant} is annulled", participant=participant
+        )
     return entry
 
 

@@ -94,7 +94,9 @@ async def _exchange(request: Request, delegate: Caller, principal: str) -> Token
             token = await grant(work, acting, seconds)
             return token.model_copy(update={"issued_token_type": ACCESS_TOKEN})
         await audit.record(work, action_of(request, delegate, work.now, 400, None))
-    raise Refusal.because("mandate_missing", f"You have no mandate from {principal} for today")
+    raise Refusal.because(
+        "mandate_missing", f"You have no mandate from {principal} for today", participant=principal
+    )
 
 
 async def grant(work: Work, caller: Caller, seconds: int = LIFETIME_SECONDS) -> Token:

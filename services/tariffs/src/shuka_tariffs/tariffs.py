@@ -82,7 +82,11 @@ async def correct_tariff(
         entries.must_stand(record, old)
         if _find(terms.tariffs, body.kind, body.participant, body.valid_from)[1]:
             message = f"Another of its kind starts on {body.valid_from}. Withdraw one of the two"
-            faults.append(Fault("day_taken", message, field="valid_from"))
+            faults.append(
+                Fault(
+                    "day_taken", message, field="valid_from", figures={"day": str(body.valid_from)}
+                )
+            )
     receipt = await entries.correct(work, record, old, tariff, faults, preview=preview)
     return TariffReceipt(**receipt)
 

@@ -58,4 +58,7 @@ SENTENCES: Sentences = {
     "range_too_long": _("Ask for at most {days} days."),
     "prices_late": _("The prices for {day} were due by {at}. Only the operator can change them."),
     "price_cleared": _("A price that was sent can be changed, or withdrawn with the whole day."),
+    "book_open": _("Bidding for {day} has not closed yet."),
+    "gate_open": _("The verdict may still come before bidding closes."),
+    "not_pending": _("That version does not await a verdict."),
 }

@@ -66,4 +66,17 @@ SENTENCES: Sentences = {
     "booking_span": _(
         "The last day must not be before the first, and at most {count} days are booked at a time."
     ),
+    "day_outside_month": _("{day} is not in {month}."),
+    "not_allocated": _("{participant} has no allocation for {month}."),
+    "operator_only": _("Only the operator changes a regulated trade once it is posted."),
+    "day_not_begun": _("{day} has not begun, so book the transit again."),
+    "interconnector_unknown": (
+        _("{point} is no interconnector."),
+        _("{name} is no interconnector, or is given twice."),
+    ),
+    "not_border_point": _("{point} is not a point on the border."),
+    "not_distributor": _("{participant} is not a distributor."),
+    "not_a_transmitter": _("{participant} is not a transmitter."),
+    "not_transmitter": _("Only the transmitter carries a transit."),
+    "swap_unpriced": _("A swap is in kind and has no customer."),
 }

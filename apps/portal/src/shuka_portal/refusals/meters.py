@@ -74,4 +74,5 @@ SENTENCES: Sentences = {
     "weather_shares": _("The shares of time must add up to 1."),
     "scales_not_allowed": _("Only a forecast takes a multiplier."),
     "days_invalid": _("A calculation covers from 1 to {count} days."),
+    "tariff_not_set": _("{participant} has no long-term tariff and sells at zero."),
 }

@@ -59,4 +59,27 @@ SENTENCES: Sentences = {
     ),
     "account_pledged": _("The account is pledged until these are paid: {parties}."),
     "balance_insufficient": _("The account holds {balance}, which is {shortfall} too little."),
+    "already_reversed": _("{reference} is reversed already."),
+    "amount_missing": _("The line is in {foreign}. Give its amount in {currency}."),
+    "amount_unexpected": (
+        _("The bank's amount is {amount}, and cannot be changed."),
+        _("Only a payment has an amount."),
+    ),
+    "contract_billed": _(
+        "The market bills this contract, so a call follows its invoice. Call for the"
+        " invoice, or correct it or its payments."
+    ),
+    "dissent_not_allowed": _(
+        "Under these rules an act is signed or objected to, and takes no dissent."
+    ),
+    "hash_mismatch": _("This is not the document that stands. Load the page again."),
+    "money_out": _("This line takes money back. Reverse the payment, then dismiss the line."),
+    "no_special_account": _("{participant} keeps no special account."),
+    "not_held": _("This money pays the pair's next invoices by itself."),
+    "nothing_to_reverse": _("This money is neither assigned nor refunded."),
+    "paid_under_call": _("A bank paid this under a guarantee. Reverse its answer to the call."),
+    "parts_do_not_add_up": _("The parts come to {total}, and the transfer is {amount}."),
+    "party_not_in_act": _("The act has no line with {participant}."),
+    "preview_stale": _("Payments or invoices have changed since this preview. Read it again."),
+    "superseded": _("A later version was decided first."),
 }

@@ -154,4 +154,38 @@ SENTENCES: Sentences = {
     "transit_unnotified": _("No transit for {participant} was started."),
     "transit_exit_wrong": _("The transit for {participant} exits as {quantity}, not {exported}."),
     "emergency_undeclared": _("No emergency trade was active in the month."),
+    "below_minimum": _("A direct consumer uses at least {quantity} a year."),
+    "consent_missing": _("{participant} needs the market operator's consent to this contract."),
+    "day_off": _("Nobody is cut off on a weekend or a holiday."),
+    "ground_misplaced": _(
+        "This ground does not fit: only a direct consumer has a minimum, and only faulty"
+        " metering ends one point."
+    ),
+    "line_misplaced": _("The border point {point} must belong to a network, not to {participant}."),
+    "month_too_far": _("{month} is more than {count} months away."),
+    "no_buyers": _("Nobody consumed or exported, to pay for the capacity of {participant}."),
+    "no_transmitter": _("No transmission licensee is registered."),
+    "one_at_a_time": _("File an auction's curtailments one after another."),
+    "quota_missing": (
+        _("No distributor has a quota for that year by which to take the output of {name}."),
+        _("{participant} has no approved quota for that year."),
+    ),
+    "split_not_whole": _("The distributors' shares of {participant} add up to {percent}%."),
+    "tariff_misplaced": _("A small plant has no tariff, and every other seller has one."),
+    "too_early": (
+        _("The debtor has until {last_day} to pay or to guarantee."),
+        _("A joint request takes effect within 25 days."),
+    ),
+    "tariff_missing": (
+        _("With several licensees, each needs its own tariff. These have none: {licensees}."),
+        _("{seller} has no tariff for regulated energy."),
+        _("{participant} has no tariff for capacity."),
+    ),
+    "border_unbalanced": _(
+        "The border's meters show a net import of {metered}, and the border flows {quantity}."
+    ),
+    "distribution_losses_missing": _(
+        "An export needs the distribution losses, below that network's {quantity}."
+    ),
+    "swap_out_of_range": _("The swap can have exported from {quantity} to {most}."),
 }

@@ -59,4 +59,26 @@ SENTENCES: Sentences = {
     "name_repeated": _("Two entries are named {name}."),
     "capacity_unpriced": _("{name} needs both a capacity and its price, or neither."),
     "too_many_entries": _("This form holds up to {count} entries of a kind."),
+    "cost_negative": _("A cost or a price cannot be negative."),
+    "load_missing": _("Nobody has forecast a load for that year."),
+    "year_over": _("That year is over."),
+    "no_assets": _("{participant} is neither a plant nor a grid."),
+    "not_a_plant": _("{participant} is not a plant."),
+    "not_brp": _("{participant} is not balance responsible on {day}."),
+    "not_issued": _("This emergency has no account yet."),
+    "not_long_term": _("{participant} has no long-term contract."),
+    "not_nominated": _("{participant} has no such nomination for {day}."),
+    "not_reviewed": _("The participants must first have had their time to object to a draft."),
+    "not_scheduled": _("{participant} has no such schedule for {day}."),
+    "not_self_supplier": _("{participant} may not supply itself on {day}."),
+    "quota_unknown": _("{participant} has no quota in {month}."),
+    "gap_too_wide": _("This gap would put the night tariff of {name} below zero."),
+    "level_unknown": _("{name} is not one of the levels: {levels}."),
+    "not_regulated_plant": _(
+        "{participant} is neither a regulated plant nor the balancing plant in {month}."
+    ),
+    "own_use_above_sales": _(
+        "The own use in {name} is part of its sales, so it cannot exceed them."
+    ),
+    "purchase_cost_out_of_range": _("The purchase cost comes out negative, or far too large."),
 }

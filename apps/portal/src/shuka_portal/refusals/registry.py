@@ -81,4 +81,10 @@ SENTENCES: Sentences = {
     ),
     "participant_left": _("{participant} is not in the market after {last_day}."),
     "day_passed": _("The earliest day is {first_day}."),
+    "administrator_missing": _("Name at least one user with the power to administer."),
+    "annulled": _("The registration of {participant} is annulled."),
+    "mandate_missing": _("You have no mandate from {participant} for today."),
+    "power_not_delegable": _("The power to administer cannot be delegated."),
+    "sign_in_again": _("Sign in with your password and a code."),
+    "user_revoked": _("The access of {username} has been revoked."),
 }

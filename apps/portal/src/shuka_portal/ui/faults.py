@@ -1,4 +1,4 @@
-"""Headlines over a service's own English, for faults that have no sentence in `refusals`."""
+"""Headlines over a service's own English, for faults that no sentence in `refusals` fits."""
 
 from shuka_portal.language import _
 
@@ -7,7 +7,6 @@ HEADLINES = {
     "invitation_invalid": _("This invitation cannot be used."),
     "forbidden": _("You have no right to this."),
     "mandate_ended": _("The mandate has ended, so nothing was done. You no longer act for:"),
-    "same_person": _("This needs a second person."),
     "not_found": _("Not found."),
     "field_invalid": _("A value is wrong."),
     "file_invalid": _("The file cannot be read."),
@@ -22,4 +21,19 @@ HEADLINES = {
     "quantity_negative": _("A quantity cannot be negative."),
     "bids_cross": _("Your bids to buy and to sell cross."),
     "range_too_long": _("Ask for fewer days."),
+    "condition_unmet": _("A condition for a qualified consumer is not met."),
+    "curve_incomplete": _("A typical curve is incomplete."),
+    "curve_missing": _("A typical curve is incomplete."),
+    "group_misplaced": _("The group does not fit."),
+    "hour_not_converged": _("The power flow does not converge."),
+    "island": _("A part of the network is cut off from the rest."),
+    "nameplate_impossible": _("An element's nameplate is impossible."),
+    "parties_misplaced": _("The notice names the wrong parties."),
+    "period_repeated": _("A period is given twice."),
+    "tariff_missing": _("A tariff is missing."),
+    "tariff_not_set": _("A tariff is missing."),
+    "tariff_unused": _("The rules in force have no such tariff."),
+    "cost_unborne": _("There are no sales to bear a cost."),
+    "clock_wrong": _("The host's clock shows another time."),
+    "sandbox_stuck": _("The clock cannot move on."),
 }

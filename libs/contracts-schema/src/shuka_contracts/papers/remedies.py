@@ -156,7 +156,14 @@ class Remedies(Generic[P]):
         context = replace(await open_context(work), is_excused=True)
         rulebook = context.terms.rulebook
         if day and day > rulebook.day_of(work.now):
-            raise Refusal(Fault("day_ahead", f"{day} has not come", field="counts_from"))
+            raise Refusal(
+                Fault(
+                    "day_ahead",
+                    f"{day} has not come",
+                    field="counts_from",
+                    figures={"day": str(day)},
+                )
+            )
         current = procedure.current(context.papers, key, by, revision)
         ways = ((each, *way) for each in current for way in self.late_moves(by, each))
         if (way := next((each for each in ways if each[1].name == name), None)) is None:

@@ -239,7 +239,12 @@ async def move_allocation(
 async def _read_allocation(work: Work, month: str, participant: str) -> Allocation:
     case = await CONFIRMATION.find(work, case_id(month, participant))
     if case is None:
-        raise NotFound.because("not_allocated", f"{participant} has no allocation for {month}")
+        raise NotFound.because(
+            "not_allocated",
+            f"{participant} has no allocation for {month}",
+            participant=participant,
+            month=month,
+        )
     own = (contracts.c.seller == participant) | (contracts.c.buyer == participant)
     trades = select(contracts).where(leftovers.trades_of(month), own).order_by("seller", "buyer")
     rows = await work.rows(trades)

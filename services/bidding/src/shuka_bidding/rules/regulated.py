@@ -78,7 +78,13 @@ def read_profile(
     """Wh in each period of the month, and every fault. A period left out is zero."""
     given, faults = read_deliveries(terms.rulebook, deliveries, "§112")
     faults += [
-        Fault("day_outside_month", f"{day} is not in {month}", "§112", "deliveries")
+        Fault(
+            "day_outside_month",
+            f"{day} is not in {month}",
+            "§112",
+            "deliveries",
+            figures={"day": str(day), "month": month},
+        )
         for day in given
         if month_of(day) != month
     ]

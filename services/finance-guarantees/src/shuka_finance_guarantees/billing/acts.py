@@ -255,7 +255,13 @@ async def invoiced_parties(work: Work, month: str, participant: str) -> set[str]
 async def _dispute(work: Work, month: str, participant: str, against: list[str] | None) -> None:
     others = (await documents.read_act(work, month, participant)).names
     refuse(
-        Fault("party_not_in_act", f"The act has no line with {each}", "§233", "against")
+        Fault(
+            "party_not_in_act",
+            f"The act has no line with {each}",
+            "§233",
+            "against",
+            figures={"participant": each},
+        )
         for each in against or ()
         if each not in others
     )

@@ -114,11 +114,11 @@ async def close_early(
             "month_not_open", f"The month to close next is {due}", "§232", month=due
         )
     if work.use(Rulebook).day_of(work.now) < first_day(month, 1):
-        raise Conflict.because("month_not_over", f"{month} has not ended", "§232")
+        raise Conflict.because("month_not_over", f"{month} has not ended", "§232", month=month)
     left_out, reason = await find_left_out(work, month), ((body and body.reason) or "").strip()
     if (lacks := left_out.in_words()) and not reason:
         message = f"The acts would leave out {lacks}. Give a reason to close {month} all the same"
-        raise Refusal(Fault("reason_missing", message, field="reason"))
+        raise Refusal(Fault("reason_missing", message, field="reason", figures={"lacking": lacks}))
     return await _close(work, month, left_out, reason or None)
 
 

@@ -54,7 +54,11 @@ def security_faults(context: Context, security: AwardSecurity) -> Iterator[Fault
 
 def default_faults(context: Context, filed: Filed[GuaranteeDemand], move: str) -> Iterator[Fault]:
     if move == "declare_default" and today(context) <= (last := days_after(filed.paper.month, 27)):
-        yield Fault("too_early", f"The debtor has until {last} to pay or to guarantee")
+        yield Fault(
+            "too_early",
+            f"The debtor has until {last} to pay or to guarantee",
+            figures={"last_day": str(last)},
+        )
 
 
 def earliest_cut(calendar: Calendar, notified: datetime) -> datetime:

@@ -45,7 +45,13 @@ def part_faults(amount: Decimal, parts: Sequence[tuple[str, Decimal | None]]) ->
         yield Fault("amount_not_positive", "Each part must be above zero", "§200", "invoices")
     elif total > amount or (len(stated) == len(parts) and total < amount):
         message = f"The parts come to {total}, and the transfer is {amount}"
-        yield Fault("parts_do_not_add_up", message, "§200", "invoices")
+        yield Fault(
+            "parts_do_not_add_up",
+            message,
+            "§200",
+            "invoices",
+            figures={"total": total, "amount": amount},
+        )
 
 
 def divide(

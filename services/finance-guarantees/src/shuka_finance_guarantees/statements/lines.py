@@ -171,11 +171,27 @@ def _in_own_currency(work: Work, transfer: Transfer, amount: Money | None) -> Tr
     if transfer.currency in ("", currency):
         if amount not in (None, transfer.amount):
             message = f"The bank's amount is {transfer.amount}, and cannot be changed"
-            raise Refusal(Fault("amount_unexpected", message, "§200", "amount"))
+            raise Refusal(
+                Fault(
+                    "amount_unexpected",
+                    message,
+                    "§200",
+                    "amount",
+                    figures={"amount": transfer.amount},
+                )
+            )
         return transfer
     if amount is None:
         message = f"The line is in {transfer.currency}: give its amount in {currency}"
-        raise Refusal(Fault("amount_missing", message, "§200", "amount"))
+        raise Refusal(
+            Fault(
+                "amount_missing",
+                message,
+                "§200",
+                "amount",
+                figures={"foreign": transfer.currency, "currency": currency},
+            )
+        )
     return replace(transfer, amount=amount)
 
 

@@ -38,7 +38,13 @@ def long_term_sales(
 
 def unpriced(terms: Terms, day: date) -> list[Fault]:
     return [
-        Fault("tariff_not_set", f"{plant} has no long-term tariff and sells at zero", "§106", plant)
+        Fault(
+            "tariff_not_set",
+            f"{plant} has no long-term tariff and sells at zero",
+            "§106",
+            plant,
+            figures={"participant": plant},
+        )
         for plant in _plants(terms, day)
         if terms.tariffs.price(TariffKind.LONG_TERM_ENERGY, day, plant) is None
     ]

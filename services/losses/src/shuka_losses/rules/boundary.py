@@ -58,7 +58,9 @@ def day_inputs(
         forward, series = meter.forward or registered.get(point), readings.get(point)
         if forward is None:
             message = f"Point {point} is not on the transmitter's boundary: give its `forward`"
-            faults.append(Fault("direction_unknown", message, cite("(7.2)"), point))
+            faults.append(
+                Fault("direction_unknown", message, cite("(7.2)"), point, figures={"point": point})
+            )
         elif series is None or None in series.forward_wh or None in series.reverse_wh:
             message = f"Point {point} lacks readings for {day}"
             faults.append(
@@ -86,7 +88,13 @@ def stray_figures(inputs: Inputs, networks: Mapping[int, Network]) -> Iterator[F
                 yield Fault("point_unknown", message, cite("(3.19)"), point)
             elif inputs.is_metered and meters[point].hourly and own.reactive_kvarh is not None:
                 message = f"Point {point} is metered hourly, so it takes hourly_kvarh for {month}"
-                yield Fault("reactive_not_hourly", message, cite("(3.20)"), point)
+                yield Fault(
+                    "reactive_not_hourly",
+                    message,
+                    cite("(3.20)"),
+                    point,
+                    figures={"point": point, "month": month},
+                )
 
 
 def _forward_channels(register: Register, day: date) -> dict[str, str]:

@@ -52,7 +52,9 @@ def _repeats(network: Network) -> Iterator[Fault]:
         seen = set()
         for place, name in names:
             if name in seen:
-                yield Fault("id_repeated", f"{name} is given twice", field=place)
+                yield Fault(
+                    "id_repeated", f"{name} is given twice", field=place, figures={"name": name}
+                )
             seen.add(name)
 
 
@@ -62,20 +64,30 @@ def _node_faults(network: Network) -> Iterator[Fault]:
         place = f"nodes.{index}"
         if node.type == "slack" and slack:
             message = f"Node {node.id} is a second slack, after {slack}"
-            yield Fault("slack_repeated", message, rule, f"{place}.type")
+            yield Fault(
+                "slack_repeated",
+                message,
+                rule,
+                f"{place}.type",
+                figures={"node": node.id, "slack": slack},
+            )
         elif node.type == "slack":
             slack = node.id
         if node.type != "pq" and not 0.5 <= (node.voltage_kv or 0) / node.kv <= 1.5:
             message = f"Node {node.id} must hold a voltage within 50% of its rated one"
-            yield Fault("voltage_invalid", message, rule, f"{place}.voltage_kv")
+            yield Fault(
+                "voltage_invalid", message, rule, f"{place}.voltage_kv", figures={"node": node.id}
+            )
         if None not in (node.min_mvar, node.max_mvar) and (node.min_mvar or 0) > (
             node.max_mvar or 0
         ):
             message = f"Node {node.id} has a lowest reactive output above its highest"
-            yield Fault("limits_crossed", message, rule, f"{place}.min_mvar")
+            yield Fault(
+                "limits_crossed", message, rule, f"{place}.min_mvar", figures={"node": node.id}
+            )
         if node.role == "empty" and (node.load_mw or node.generation_mw):
             message = f"Node {node.id} is empty, but has a load or generation"
-            yield Fault("node_not_empty", message, rule, f"{place}.role")
+            yield Fault("node_not_empty", message, rule, f"{place}.role", figures={"node": node.id})
     if slack is None:
         yield Fault("slack_missing", "No node is the slack", rule, "nodes")
 
@@ -86,9 +98,19 @@ def _element_faults(network: Network, nodes: dict[str, Node]) -> Iterator[Fault]
         for column, node in terminals.items():
             if node not in nodes:
                 message = f"{element.id} is connected to the unknown node {node}"
-                yield Fault("node_unknown", message, field=f"{place}.{column}")
+                yield Fault(
+                    "node_unknown",
+                    message,
+                    field=f"{place}.{column}",
+                    figures={"name": element.id, "node": node},
+                )
         if len(set(terminals.values())) < len(terminals):
-            yield Fault("loop", f"{element.id} has two ends at one node", field=place)
+            yield Fault(
+                "loop",
+                f"{element.id} has two ends at one node",
+                field=place,
+                figures={"element": element.id},
+            )
         elif all(node in nodes for node in terminals.values()):
             kv = {column: nodes[node].kv for column, node in terminals.items()}
             for column, cause, formula in impossible(element, kv):
@@ -102,13 +124,29 @@ def _meter_faults(network: Network, nodes: dict[str, Node]) -> Iterator[Fault]:
         place = f"meters.{index}"
         if meter.node not in nodes:
             message = f"Point {meter.point} lies at the unknown node {meter.node}"
-            yield Fault("node_unknown", message, field=f"{place}.node")
+            yield Fault(
+                "node_unknown",
+                message,
+                field=f"{place}.node",
+                figures={"name": meter.point, "node": meter.node},
+            )
         elif nodes[meter.node].role == "empty" and meter.use == "boundary":
             message = f"Point {meter.point} lies at {meter.node}, which is an empty node"
-            yield Fault("node_not_empty", message, field=f"{place}.node")
+            yield Fault(
+                "node_not_empty",
+                message,
+                field=f"{place}.node",
+                figures={"point": meter.point, "node": meter.node},
+            )
         if (meter.curve or not meter.hourly) and meter.curve not in curves:
             message = f"Point {meter.point} needs a typical curve that `curves` has"
-            yield Fault("curve_missing", message, cite("(3.19)"), f"{place}.curve")
+            yield Fault(
+                "curve_missing",
+                message,
+                cite("(3.19)"),
+                f"{place}.curve",
+                figures={"point": meter.point},
+            )
 
 
 def _switching_faults(network: Network) -> Iterator[Fault]:
@@ -117,18 +155,34 @@ def _switching_faults(network: Network) -> Iterator[Fault]:
         place, element = f"switching.{index}", elements.get(each.element)
         if element is None:
             message = f"There is no element {each.element} to switch"
-            yield Fault("element_unknown", message, field=f"{place}.element")
+            yield Fault(
+                "element_unknown",
+                message,
+                field=f"{place}.element",
+                figures={"element": each.element},
+            )
         elif each.tap is not None and not (
             isinstance(element, Core) and 0 < abs(each.tap or 1) * element.step_percent < 50
         ):
             message = f"{each.element} has no tap {each.tap}"
-            yield Fault("tap_impossible", message, cite("(3.14)"), f"{place}.tap")
+            yield Fault(
+                "tap_impossible",
+                message,
+                cite("(3.14)"),
+                f"{place}.tap",
+                figures={"element": each.element, "tap": each.tap},
+            )
         if each.tap is None and each.in_service is None:
             message = f"The switching of {each.element} gives neither in_service nor tap"
-            yield Fault("switching_empty", message, field=place)
+            yield Fault("switching_empty", message, field=place, figures={"element": each.element})
         if each.last_day and each.last_day < each.first_day:
             message = f"The switching of {each.element} ends before it starts"
-            yield Fault("days_reversed", message, field=f"{place}.last_day")
+            yield Fault(
+                "days_reversed",
+                message,
+                field=f"{place}.last_day",
+                figures={"element": each.element},
+            )
 
 
 def _climate_faults(network: Network, nodes: dict[str, Node]) -> Iterator[Fault]:
@@ -141,7 +195,9 @@ def _climate_faults(network: Network, nodes: dict[str, Node]) -> Iterator[Fault]
     line = next(filter(needs_weather, network.lines), None)
     if line and network.weather_in(None) is None:
         message = f"Corona on {line.id} needs `climate` to have a row for the year, with no month"
-        yield Fault("climate_missing", message, cite("(4.17)"), "climate")
+        yield Fault(
+            "climate_missing", message, cite("(4.17)"), "climate", figures={"element": line.id}
+        )
 
 
 def _curve_faults(network: Network) -> Iterator[Fault]:

@@ -119,7 +119,14 @@ class Circuit:
                 self._ground(item, each, found.conductance / 2, found.slope)
             if found.stress > corona.MOST_STRESS:
                 message = f"The field on {line.id} is beyond the range of the corona curves"
-                self.warnings.append(Fault("corona_outside_model", message, cite("(4.19)")))
+                self.warnings.append(
+                    Fault(
+                        "corona_outside_model",
+                        message,
+                        cite("(4.19)"),
+                        figures={"element": line.id},
+                    )
+                )
 
     def _add_branch(self, branch: equipment.Branch) -> None:
         # Per unit on 100 MVA is ohms in a network of 10 kV.

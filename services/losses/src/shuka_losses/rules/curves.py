@@ -62,5 +62,7 @@ def _to_total(meter: Meter, shape: Reals, total: float) -> Reals:
         return np.zeros_like(shape)
     if abs(shape.sum()) < 1e-12:
         message = f"Curve {meter.curve} has nothing to scale to the energy of {meter.point}"
-        raise Refusal.because("curve_empty", message, cite("(3.19)"))
+        raise Refusal.because(
+            "curve_empty", message, cite("(3.19)"), name=meter.curve, point=meter.point
+        )
     return shape * (total / float(shape.sum()))

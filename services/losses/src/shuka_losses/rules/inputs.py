@@ -131,6 +131,8 @@ def _with_reactive(found: Metered, own: PointFigures | None, part: slice, hours:
         return found
     if len(own.hourly_kvarh) != hours:
         message = f"Point {found.meter.point} needs hourly_kvarh for each of {hours} hours"
-        raise Refusal.because("hours_miscounted", message, cite("(3.23)"))
+        raise Refusal.because(
+            "hours_miscounted", message, cite("(3.23)"), point=found.meter.point, hours=hours
+        )
     mvar: Reals = np.array(own.hourly_kvarh[part]) / 1000
     return Metered(found.meter, found.inward, found.outward, mvar, has_reactive=True)

@@ -16,4 +16,9 @@ def subnetwork_faults(networks: Iterable[Network]) -> Iterator[Fault]:
         names.update(element.subnetwork for _, element in network.elements())
     if (count := len(names - {None})) > MOST_SUBNETWORKS:
         message = f"The network has {count:,} subnetworks; a run takes {MOST_SUBNETWORKS:,}"
-        yield Fault("too_many_subnetworks", message, field="subnetwork")
+        yield Fault(
+            "too_many_subnetworks",
+            message,
+            field="subnetwork",
+            figures={"count": count, "most_subnetworks": MOST_SUBNETWORKS},
+        )

@@ -79,7 +79,9 @@ async def list_element_hours(
     losses = element_losses.c
     own = select(element_losses).where(losses.run == run, losses.element == element)
     if not await work.first(own.limit(1)):
-        raise NotFound.because("element_unknown", f"{element} has no loss in this run")
+        raise NotFound.because(
+            "element_unknown", f"{element} has no loss in this run", name=element
+        )
     order = [losses.component, losses.starts_at]
     return await paging.query(work, own, order, ElementHours.model_validate)
 

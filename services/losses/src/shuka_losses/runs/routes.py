@@ -141,5 +141,13 @@ def _request_faults(body: RunRequest, rulebook: Rulebook) -> list[Fault]:
     hours = len(hours_of(rulebook, days_between(body.first_day, body.last_day)))
     if body.scales is not None and len(body.scales) != hours:
         message = f"These days have {hours} hours, and there are {len(body.scales)} scales"
-        faults.append(Fault("hours_miscounted", message, rule, "scales"))
+        faults.append(
+            Fault(
+                "hours_miscounted",
+                message,
+                rule,
+                "scales",
+                figures={"hours": hours, "count": len(body.scales)},
+            )
+        )
     return faults

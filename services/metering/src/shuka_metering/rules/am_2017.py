@@ -70,4 +70,6 @@ def net_reading_faults(context: Context, reading: NetReading) -> Iterator[Fault]
 
 def _early_faults(context: Context, month: str) -> Iterator[Fault]:
     if context.now < context.terms.rulebook.at(first_day(month, 1)):
-        yield Fault("month_not_over", f"{month} is not over", "§159", "month")
+        yield Fault(
+            "month_not_over", f"{month} is not over", "§159", "month", figures={"month": month}
+        )

@@ -48,7 +48,13 @@ def value_faults(
     ended = periods_over(rulebook, day, now)
     given = [(i, v) for channel in values for i, v in enumerate(channel, 1) if v is not None]
     if any(len(channel) != periods for channel in values):
-        yield Fault("periods_mismatch", f"{place} needs {periods} values", "§214", field)
+        yield Fault(
+            "periods_mismatch",
+            f"{place} needs {periods} values",
+            "§214",
+            field,
+            figures={"point": point, "day": str(day), "period_count": periods},
+        )
     elif early := [period for period, _ in given if period > ended]:
         message = f"{place}: period {min(early)} is not over"
         figures = {"day": str(day), "period": min(early)}

@@ -136,7 +136,13 @@ async def approve(
         )
     register = await REGISTER.read(work)
     refuse(
-        Fault("quota_unknown", f"{each.participant} has no quota in {each.month}", "§97", "quotas")
+        Fault(
+            "quota_unknown",
+            f"{each.participant} has no quota in {each.month}",
+            "§97",
+            "quotas",
+            figures={"participant": each.participant, "month": each.month},
+        )
         for each in amended
         if not (each.month.startswith(str(year)) and _has_quota(register, each))
     )

@@ -132,7 +132,15 @@ async def _with_limits(
     for index, each in enumerate(exchanges):
         if each.point not in known or each.point in named:
             message = f"{each.point} is no interconnector, or is given twice"
-            faults.append(Fault("interconnector_unknown", message, "§85", f"exchanges.{index}"))
+            faults.append(
+                Fault(
+                    "interconnector_unknown",
+                    message,
+                    "§85",
+                    f"exchanges.{index}",
+                    figures={"name": each.point},
+                )
+            )
         named[each.point] = each
     # Not validated again, which would take its Wh for kWh.
     lines = [

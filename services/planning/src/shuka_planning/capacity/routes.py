@@ -83,7 +83,17 @@ async def correct_contract_capacity(
     if before.valid_from != body.valid_from:
         if await _entry_for(work, participant, body.valid_from):
             message = f"{participant} has another contract capacity from {body.valid_from}"
-            refuse([Fault("day_taken", message, "§223", "valid_from")])
+            refuse(
+                [
+                    Fault(
+                        "day_taken",
+                        message,
+                        "§223",
+                        "valid_from",
+                        figures={"day": str(body.valid_from)},
+                    )
+                ]
+            )
         await _store(work, caller, participant, before, withdrawn=True)
     entry = await _enter(work, caller, participant, body)
     _announce(work, before, entry, body.reason)
@@ -119,7 +129,9 @@ async def read_availability(
     available = await records.available_kw(work, day, [participant])
     if not available:
         message = f"{participant} has no installed or contract capacity on {day}"
-        raise NotFound.because("capacity_unknown", message, "§2.50")
+        raise NotFound.because(
+            "capacity_unknown", message, "§2.50", participant=participant, day=str(day)
+        )
     recorded = await facts.recall(work, CapacityRecorded, day)
     return Availability(
         day=day,

@@ -86,7 +86,13 @@ async def find(work: Work, day: date, brp: str, version: int | None = None) -> N
     found = select(nominations).filter_by(version=version) if version else latest(nominations)
     row = await work.first(found.filter_by(day=day, brp=brp))
     if row is None:
-        raise NotFound.because("not_nominated", f"{brp} has no such nomination for {day}", "§165")
+        raise NotFound.because(
+            "not_nominated",
+            f"{brp} has no such nomination for {day}",
+            "§165",
+            participant=brp,
+            day=str(day),
+        )
     return Nomination.model_validate(row)
 
 

@@ -75,7 +75,12 @@ async def read_schedule(
     found = select(schedules).filter_by(day=day, version=version) if version else _of_day(day)
     row = await work.first(found.where(schedules.c.participant == participant))
     if row is None:
-        raise NotFound.because("not_scheduled", f"{participant} has no such schedule for {day}")
+        raise NotFound.because(
+            "not_scheduled",
+            f"{participant} has no such schedule for {day}",
+            participant=participant,
+            day=str(day),
+        )
     return _read(row)
 
 

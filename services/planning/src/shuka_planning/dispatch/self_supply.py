@@ -57,7 +57,13 @@ async def read_self_supply(
     await require_owner_or_brp(work, caller, participant, day, AUTHORITIES)
     row = await work.first(latest(self_supplies).filter_by(day=day, participant=participant))
     if row is None:
-        raise NotFound.because("not_scheduled", f"{participant} sent no schedule for {day}", "§26")
+        raise NotFound.because(
+            "not_scheduled",
+            f"{participant} sent no schedule for {day}",
+            "§26",
+            participant=participant,
+            day=str(day),
+        )
     return SelfSupply.model_validate(row)
 
 

@@ -114,7 +114,13 @@ def forecast_faults(year: Year, party: ParticipantChanged, forecast: Forecast) -
     if forecast.supply is None:
         return
     if not year.rulebook.roles[party.role].generates:
-        yield Fault("not_a_plant", f"{party.id} is not a plant", "§88", "supply")
+        yield Fault(
+            "not_a_plant",
+            f"{party.id} is not a plant",
+            "§88",
+            "supply",
+            figures={"participant": party.id},
+        )
     shape = [*_shape_faults(year, forecast.supply)]
     yield from shape or _range_faults(year, forecast.supply)
 

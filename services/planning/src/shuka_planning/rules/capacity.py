@@ -96,7 +96,13 @@ def outage_faults(
     rulebook: Rulebook, owner: ParticipantChanged, outage: Unavailability
 ) -> Iterator[Fault]:
     if owner.role not in GRIDS and not rulebook.roles[owner.role].generates:
-        yield Fault("no_assets", f"{owner.id} is neither a plant nor a grid", "§237", "participant")
+        yield Fault(
+            "no_assets",
+            f"{owner.id} is neither a plant nor a grid",
+            "§237",
+            "participant",
+            figures={"participant": owner.id},
+        )
     if outage.ends_at and outage.ends_at < outage.starts_at:
         yield Fault("ends_before_start", "The end is before the start", "§237", "ends_at")
     yield from _above_installed(owner, outage.unavailable_kw, "§237", "unavailable_kw")
@@ -104,7 +110,12 @@ def outage_faults(
 
 def contract_faults(plant: ParticipantChanged, capacity_kw: int) -> Iterator[Fault]:
     if plant.role not in LONG_TERM_PLANTS:
-        yield Fault("not_long_term", f"{plant.id} has no long-term contract", "§223")
+        yield Fault(
+            "not_long_term",
+            f"{plant.id} has no long-term contract",
+            "§223",
+            figures={"participant": plant.id},
+        )
     yield from _above_installed(plant, capacity_kw, "§223", "capacity_kw")
 
 

@@ -41,7 +41,12 @@ def shape_faults(
     register: Register, brp: str, day: date, periods: int, points: Sequence[NominatedPoint]
 ) -> Iterator[Fault]:
     if register.participant(brp, day) is None or register.brp_of(brp, day) != brp:
-        yield Fault("not_brp", f"{brp} is not balance responsible on {day}", "§165")
+        yield Fault(
+            "not_brp",
+            f"{brp} is not balance responsible on {day}",
+            "§165",
+            figures={"participant": brp, "day": str(day)},
+        )
         return
     group, seen = set(group_of(register, brp, day)), set()
     for index, each in enumerate(points):
@@ -114,7 +119,12 @@ def self_supply_faults(
 ) -> Iterator[Fault]:
     card = register.participant(party, day)
     if card is None or card.role not in SELF_SUPPLIERS:
-        yield Fault("not_self_supplier", f"{party} may not supply itself on {day}", "§26")
+        yield Fault(
+            "not_self_supplier",
+            f"{party} may not supply itself on {day}",
+            "§26",
+            figures={"participant": party, "day": str(day)},
+        )
     for index, each in enumerate(transfers):
         field = f"transfers.{index}"
         yield from _foreign(register, {party}, each.from_point, day, "§26", f"{field}.from_point")

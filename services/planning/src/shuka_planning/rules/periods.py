@@ -84,7 +84,13 @@ def length_faults(
 ) -> Iterator[Fault]:
     if len(quantities) != periods:
         message = f"There must be a quantity for each of {periods} periods, not {len(quantities)}"
-        yield Fault("periods_mismatch", message, paragraph, field)
+        yield Fault(
+            "periods_mismatch",
+            message,
+            paragraph,
+            field,
+            figures={"period_count": periods, "count": len(quantities)},
+        )
 
 
 def eve_faults(rulebook: Rulebook, day: date, now: datetime, paragraph: str) -> Iterator[Fault]:

@@ -67,7 +67,13 @@ def arrangement_faults(
     ends = {"import_point": asked.import_point, "export_point": asked.export_point}
     for field, point in ends.items():
         if point not in lines:
-            yield Fault("interconnector_unknown", f"{point} is no interconnector", "§184", field)
+            yield Fault(
+                "interconnector_unknown",
+                f"{point} is no interconnector",
+                "§184",
+                field,
+                figures={"point": point},
+            )
     parties = asked.model_dump(include={"participant", "customer", "distributor"})
     roles = {}
     for field, party in parties.items():
@@ -78,7 +84,13 @@ def arrangement_faults(
             yield Fault("participant_unknown", message, "§177", field)
     if roles.get("distributor", Role.DISTRIBUTOR) != Role.DISTRIBUTOR:
         message = f"{asked.distributor} is not a distributor"
-        yield Fault("not_distributor", message, "§177", "distributor")
+        yield Fault(
+            "not_distributor",
+            message,
+            "§177",
+            "distributor",
+            figures={"participant": asked.distributor},
+        )
     if asked.kind == "transit":
         yield from _transit_faults(asked, roles.get("participant"))
     else:
@@ -166,4 +178,9 @@ def interconnector_faults(register: Register, line: Interconnector) -> Iterator[
     yield from register.unknown(**sellers)
     entries = register.points.get(line.point)
     if not entries or len(entries.values()[-1].parties()) != 1:
-        yield Fault("not_border_point", f"{line.point} is not a point on the border", "§85")
+        yield Fault(
+            "not_border_point",
+            f"{line.point} is not a point on the border",
+            "§85",
+            figures={"point": line.point},
+        )

@@ -30,7 +30,14 @@ async def correct_day(
         *await _party_faults(work, transit, [day]),
     ]
     if day > today:
-        faults.append(Fault("day_not_begun", f"{day} has not begun: book it again", "§184"))
+        faults.append(
+            Fault(
+                "day_not_begun",
+                f"{day} has not begun: book it again",
+                "§184",
+                figures={"day": str(day)},
+            )
+        )
     elif day == today:
         # Only today's limits are known, and what has already flowed is a fact.
         faults += await lifecycle.limit_faults(work, transit, day, flows)

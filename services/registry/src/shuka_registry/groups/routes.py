@@ -105,7 +105,11 @@ async def apply_for_members(
     """Apply to take in members (§51). Each gets a case, which awaits its consent."""
     rulebook, register = work.use(Rulebook), await REGISTER.read(work)
     named = Counter(proposal.member for proposal in body)
-    faults = [Fault("member_repeated", f"{m} is named twice", "§51") for m in named if named[m] > 1]
+    faults = [
+        Fault("member_repeated", f"{m} is named twice", "§51", figures={"name": m})
+        for m in named
+        if named[m] > 1
+    ]
     for index, proposal in enumerate(body):
         faults += register.unknown(**{f"{index}.member": proposal.member}) or [
             replace(fault, field=f"{index}.member")

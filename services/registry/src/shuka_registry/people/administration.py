@@ -179,5 +179,5 @@ async def _managed(work: Work, caller: Caller, username: str, *, or_operator: bo
     if not user:
         raise NotFound.because("not_found", f"There is no user {username}")
     if user.revoked_at:
-        raise Conflict.because("user_revoked", f"{username} has been revoked")
+        raise Conflict.because("user_revoked", f"{username} has been revoked", username=username)
     return user

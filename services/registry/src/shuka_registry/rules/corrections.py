@@ -52,7 +52,7 @@ def correct_point(
     first = draft.after.points[point].values()[0]
     if any(end and end < first.valid_from for end in (first.valid_to, values.get("valid_to"))):
         message = f"Point {point} would end before it starts"
-        raise Refusal(Fault("dates_reversed", message, field="valid_to"))
+        raise Refusal(Fault("dates_reversed", message, field="valid_to", figures={"name": point}))
     return day
 
 
@@ -69,7 +69,14 @@ def correct_span(
     new_first, new_last = days.get("first_day") or first, days.get("last_day", last)
     if new_last and new_last < new_first:
         message = f"{participant} would leave before it joins"
-        raise Refusal(Fault("dates_reversed", message, field=next(iter(days))))
+        raise Refusal(
+            Fault(
+                "dates_reversed",
+                message,
+                field=next(iter(days)),
+                figures={"participant": participant},
+            )
+        )
     if new_first < first:
         move_first_day(draft, participant, new_first)
     if new_last != last or (new_last and successor):

@@ -111,7 +111,7 @@ def _required(role: Role) -> Iterator[str]:
 def _consumer_faults(context: Context, form: Application, day: date) -> Iterator[Fault]:
     if (form.annual_use or 0) < (least := minimum_use(day.year)):
         message = f"A direct consumer uses at least {least:,} kWh a year"
-        yield Fault("below_minimum", message, "§3¹", "annual_use")
+        yield Fault("below_minimum", message, "§3¹", "annual_use", figures={"quantity": least})
     for notice in context.papers.in_force(Cancellation):
         entry = context.terms.register.participants[notice.participant].values()[-1]
         is_same = (entry.tax_number, entry.role) == (form.tax_number, form.role)

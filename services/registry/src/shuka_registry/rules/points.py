@@ -24,4 +24,4 @@ def point_faults(register: Register, point: MeteringPointChanged, place: str) ->
         yield Fault("not_a_boundary", message, "§213", place + "to_party")
     if point.valid_to and point.valid_to < point.valid_from:
         message = f"Point {point.id} would end before it starts"
-        yield Fault("dates_reversed", message, field=place + "valid_to")
+        yield Fault("dates_reversed", message, field=place + "valid_to", figures={"name": point.id})

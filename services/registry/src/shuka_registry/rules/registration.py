@@ -57,7 +57,12 @@ def registration_faults(
     entry, membership = first_entries(register, new, today)
     yield from backdating_faults(entry.valid_from, today, "valid_from")
     if entry.valid_to and entry.valid_to < entry.valid_from:
-        yield Fault("dates_reversed", f"{new.id} would leave before it joins", field="valid_to")
+        yield Fault(
+            "dates_reversed",
+            f"{new.id} would leave before it joins",
+            field="valid_to",
+            figures={"participant": new.id},
+        )
     elif entry.valid_to and is_indispensable(rulebook, entry.role):
         gone = entry.valid_to + ONE_DAY
         if gone <= LAST_DAY and not register.participants_on(gone, entry.role):

@@ -119,7 +119,13 @@ def _rate_faults(year: TariffYear, rates: Sequence[_Rates]) -> Iterator[Fault]:
     for index, (group, rate) in enumerate(zip(year.groups, rates, strict=True)):
         if rate.night < 0:
             message = f"This gap would put the night tariff of {group.name} below zero"
-            yield Fault("gap_too_wide", message, cited("19"), f"groups.{index}.day_night.gap")
+            yield Fault(
+                "gap_too_wide",
+                message,
+                cited("19"),
+                f"groups.{index}.day_night.gap",
+                figures={"name": group.name},
+            )
         elif rate.day >= _LARGEST_TARIFF:
             message = f"{group.name} would pay {_LARGEST_TARIFF:,} a kWh or more: check the units"
             yield Fault("price_out_of_range", message, cited("18"), f"groups.{index}")

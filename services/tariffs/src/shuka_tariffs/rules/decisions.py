@@ -161,7 +161,13 @@ def quota_faults(terms: Terms, quota: QuotaSet, now: datetime) -> Iterator[Fault
     has_left = card and card.valid_to and card.valid_to < quota.valid_from
     if card and (has_left or not rulebook.may_trade(card.role, Segment.REGULATED, Side.SELL)):
         message = f"{plant} is neither a regulated plant nor the balancing plant in {month}"
-        yield Fault("not_regulated_plant", message, "§110", "participant")
+        yield Fault(
+            "not_regulated_plant",
+            message,
+            "§110",
+            "participant",
+            figures={"participant": plant, "month": month},
+        )
     last_bid_day = first_day(month, -1).replace(day=rulebook.regulated.last_bid_day)
     is_set = plant in terms.tariffs.quotas.get(quota.valid_from, {})
     if is_set and quota.reason is None and rulebook.end_of(last_bid_day) <= now:

@@ -53,7 +53,13 @@ def _name_faults(year: TariffYear) -> Iterator[Fault]:
     for index, group in enumerate(year.groups):
         if group.level not in levels:
             message = f"{group.level} is not one of the levels: {', '.join(levels)}"
-            yield Fault("level_unknown", message, cited("10"), f"groups.{index}.level")
+            yield Fault(
+                "level_unknown",
+                message,
+                cited("10"),
+                f"groups.{index}.level",
+                figures={"name": group.level, "levels": list(levels)},
+            )
 
 
 def _purchase_faults(year: TariffYear) -> Iterator[Fault]:
@@ -84,7 +90,13 @@ def _balance_faults(year: TariffYear) -> Iterator[Fault]:
 def _group_faults(group: Group, field: str) -> Iterator[Fault]:
     if group.own_use > group.sales:
         message = f"The own use in {group.name} is part of its sales, so it cannot exceed them"
-        yield Fault("own_use_above_sales", message, cited("13"), f"{field}.own_use")
+        yield Fault(
+            "own_use_above_sales",
+            message,
+            cited("13"),
+            f"{field}.own_use",
+            figures={"name": group.name},
+        )
     if split := group.day_night:
         both = Fraction(split.day_energy) + Fraction(split.night_energy)
         if both != Fraction(group.sales):

@@ -80,7 +80,7 @@ def direct_faults(context: Context, contract: DirectContract) -> Iterator[Fault]
     consent = context.papers.in_force(SaleConsent, contract=contract.number, seller=seller)
     if classes and classes[-1].plant_class == PlantClass.NEW and not consent:
         message = f"{seller} needs the market operator's consent to this contract"
-        yield Fault("consent_missing", message, "§9.4", "seller")
+        yield Fault("consent_missing", message, "§9.4", "seller", figures={"participant": seller})
 
 
 def border_faults(context: Context, contract: BorderContract) -> Iterator[Fault]:

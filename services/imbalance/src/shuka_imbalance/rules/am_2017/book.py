@@ -168,7 +168,12 @@ class Book:
     def _own_rate(self, seller: str | None) -> Decimal:
         price = self.tariff(TariffKind.REGULATED_ENERGY, seller) if seller else ZERO
         if price is None:
-            self.lack("tariff_missing", f"{seller} has no regulated_energy tariff", "§65-66")
+            self.lack(
+                "tariff_missing",
+                f"{seller} has no regulated_energy tariff",
+                "§65-66",
+                seller=seller,
+            )
         return price or ZERO
 
     def _only(self, role: Role) -> str:

@@ -23,7 +23,9 @@ def reconcile(book: Book) -> None:
             f"The border's meters show a net import of {kwh(came - left)} kWh,"
             f" and the border flows {kwh(stated)}"
         )
-        book.lack("border_unbalanced", message, "§166-167")
+        book.lack(
+            "border_unbalanced", message, "§166-167", metered=kwh(came - left), quantity=kwh(stated)
+        )
 
 
 def settle_exports(book: Book) -> None:
@@ -113,6 +115,6 @@ def _distribution_loss_rate(book: Book) -> Fraction:
         message = (
             f"An export needs the distribution losses, below that network's {kwh(entered)} kWh"
         )
-        book.lack("distribution_losses_missing", message, "§165")
+        book.lack("distribution_losses_missing", message, "§165", quantity=kwh(entered))
         return Fraction()
     return Fraction(stated[0].losses, entered)

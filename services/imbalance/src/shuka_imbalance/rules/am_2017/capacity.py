@@ -30,7 +30,7 @@ def _charge(book: Book, plant: str, item: str, watt_hours: int) -> None:
     price, mean_w = book.tariff(TariffKind.CAPACITY, plant), Fraction(watt_hours, book.hours)
     if price is None:
         if watt_hours:
-            book.lack("tariff_missing", f"{plant} has no capacity tariff", "§73")
+            book.lack("tariff_missing", f"{plant} has no capacity tariff", "§73", participant=plant)
         return
     payer, payee = (book.distributor, plant) if item == "capacity" else (plant, book.distributor)
     amount = to_money(mean_w * Fraction(price) / WH_PER_KWH)

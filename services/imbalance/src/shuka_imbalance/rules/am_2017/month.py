@@ -92,7 +92,12 @@ def _charge_domestic_fees(book: Book, from_georgia: int) -> int:
 def _is_large(book: Book, plant: str) -> bool:
     capacity_kw = book.card(plant).capacity_kw
     if capacity_kw is None:
-        book.lack("capacity_unknown", f"{plant} is registered without its capacity", "§168")
+        book.lack(
+            "capacity_unknown",
+            f"{plant} is registered without its capacity",
+            "§168",
+            participant=plant,
+        )
     return (capacity_kw or 0) >= _LARGE_KW
 
 

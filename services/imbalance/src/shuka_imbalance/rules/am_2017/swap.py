@@ -36,7 +36,8 @@ def settle(book: Book) -> None:
     if plans := book.papers.in_force(SwapPlan, month=book.month):
         party = book.company(Company.YEREVAN_TPP, "§2(60)")
         if party == plans[0].thermal_plant:
-            book.lack("same_party", "The swap's other thermal plant is the swap party", "§184")
+            message = "The swap's other thermal plant is the swap party"
+            book.lack("same_party", message, "§184", participant=party)
         elif party:
             so_far = _settle(book, plans[0], party, so_far)
     elif book.border(Purpose.SWAP) or book.border(Purpose.FOR_SWAP):
@@ -55,7 +56,7 @@ def _settle(book: Book, plan: SwapPlan, party: str, so_far: Year) -> Year:
         least, most = (after_losses(imported + wh, book.loss_rate) for wh in (0, thermal + own))
         if not least <= exported <= most:
             message = f"The swap can have exported from {kwh(least)} to {kwh(most)} kWh"
-            book.lack("swap_out_of_range", message, "§181")
+            book.lack("swap_out_of_range", message, "§181", quantity=kwh(least), most=kwh(most))
         entered = min(max(entered, imported), imported + thermal + own)
     # The meters balance, so the demand left after all other sources is what did not go abroad.
     demand = imported + thermal + own - entered

@@ -57,7 +57,7 @@ def capacity_lines(
         pay = source.paid_days * source.daily_fee
         if pay and not metered:
             message = f"Nobody consumed or exported, to pay for the capacity of {source.plant}"
-            refuse([Fault("no_buyers", message, "§21.3")])
+            refuse([Fault("no_buyers", message, "§21.3", figures={"participant": source.plant})])
         yield owed(MO, source.plant, "guaranteed_capacity", pay)
         for line in shared(pay, metered, MO, "guaranteed_capacity"):
             so_far = charges[line.payer].amount if line.payer in charges else 0

@@ -38,7 +38,7 @@ class Fees:
         lacking = [each.id for each in licensees if each.id not in own]
         if general and lacking and len(licensees) > 1:
             message = f"With several licensees, {', '.join(lacking)} must have their own tariffs"
-            raise Refusal.because("tariff_missing", message, "§28.2¹")
+            raise Refusal.because("tariff_missing", message, "§28.2¹", licensees=list(lacking))
         return {each.id: own.get(each.id, general) for each in licensees}
 
     def on_line(self, line: str | None) -> dict[str, Decimal]:

@@ -84,7 +84,13 @@ def _count_border(
     """§14⁶: the users' joint split or, failing that, pro rata to their requests."""
     if kwh and volumes.roles.get(giver or taker or "") not in GRIDS:
         message = f"The border point {line} must belong to a network, not to {giver or taker}"
-        yield Fault("line_misplaced", message, "§14⁶.1", line)
+        yield Fault(
+            "line_misplaced",
+            message,
+            "§14⁶.1",
+            line,
+            figures={"point": line, "participant": giver or taker},
+        )
         return
     _count(volumes, giver, taker, kwh)
     direction = Direction.EXPORT if giver else Direction.IMPORT

@@ -18,13 +18,19 @@ def quotas(papers: Papers, month: str, plant: str, distributors: Collection[str]
         return _percents(decided, distributors, "§3.12")
     own = {each.distributor: each.own_kwh for each in papers.in_force(Quota, year=year)}
     refuse(
-        Fault("quota_missing", f"{each} has no approved quota for {year}", "§6.3.2", each)
+        Fault(
+            "quota_missing",
+            f"{each} has no approved quota for {year}",
+            "§6.3.2",
+            each,
+            figures={"participant": each},
+        )
         for each in sorted(distributors)
         if each not in own
     )
     if not any(own[each] for each in distributors):
         message = f"No distributor has a quota for {year} by which to take {plant}'s output"
-        raise Refusal.because("quota_missing", message, "§6.3.2")
+        raise Refusal.because("quota_missing", message, "§6.3.2", name=plant)
     return {each: own[each] for each in distributors}
 
 
@@ -36,5 +42,7 @@ def _percents(
     }
     if (total := sum(percents.values())) != 100:
         message = f"The distributors' shares of {parts[0].plant} add up to {total}%"
-        raise Refusal.because("split_not_whole", message, paragraph)
+        raise Refusal.because(
+            "split_not_whole", message, paragraph, participant=parts[0].plant, percent=str(total)
+        )
     return {distributor: to_units(percent, 6) for distributor, percent in percents.items()}

@@ -59,7 +59,9 @@ def confirmation_faults(context: Context, confirmed: ReadyDays) -> Iterator[Faul
     plant, month = confirmed.plant, confirmed.month
     yield from _source_faults(context, plant, month)
     if today(context) <= last_day(month):
-        yield Fault("month_not_over", f"{month} is not over", field="month")
+        yield Fault(
+            "month_not_over", f"{month} is not over", field="month", figures={"month": month}
+        )
     if confirmed.days != (logged := ready_days(context.papers, plant, month)):
         message = f"The declaration, incidents and tests of {plant} give {logged} ready days"
         yield Fault("log_disagrees", message, "§20.5-7", "days", figures={"count": logged})
