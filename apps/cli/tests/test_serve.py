@@ -16,4 +16,8 @@ def test_a_served_service_has_the_parts_of_the_chosen_rulebook(command, monkeypa
 
     assert command("serve", "clearing", "--port", "0")[0] == 0
 
-    assert served[0].topics_out == ["clearing.paper.changed", "clearing.record.corrected"]
+    assert served[0].topics_out == [
+        "clearing.attention.raised",
+        "clearing.paper.changed",
+        "clearing.record.corrected",
+    ]

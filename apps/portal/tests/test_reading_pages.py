@@ -1,7 +1,9 @@
 """Readings by grid and by file, the runs that they make, and calculations of losses."""
 
+from datetime import date, timedelta
+
 from shuka_formats.writing import xlsx_bytes
-from tests.support.stage import DAY, EVE, NEXT_DAY
+from tests.support.stage import DAY, EVE, NEXT_DAY, instant
 from tests.support.walk import Walk
 
 HOURS = [f"{DAY} {hour:02}:00" for hour in range(24)]
@@ -170,3 +172,22 @@ async def test_a_network_model_and_a_calculation_of_losses_have_pages(market, si
         for path in ("/losses", "/losses/runs", run, "/losses/networks/1"):
             await walk.page(who, path, powers=["meter", "settle"])
     assert not walk.problems
+
+
+async def test_an_inspections_page_offers_only_what_can_be_done(market):
+    await market.sandbox.set_clocks(instant(date(2027, 4, 1), "00:00"), ["metering"])
+    # HYDRO's meter shows energy that goes nowhere.
+    readings = [
+        {"point": point, "day": EVE + timedelta(n), "forward": [kwh] * 24}
+        for point, kwh in (("P-HYDRO", 100), ("P-NORTH", 0))
+        for n in range(23)
+    ]
+    group = {"inward": ["P-HYDRO"], "outward": ["P-NORTH"]}
+    await market.operator.call("POST", "/metering/v1/readings", readings)
+    await market.operator.call("PUT", "/metering/v1/groups/BUS", group)
+    balance = await market.operator.call("POST", "/metering/v1/groups/BUS/balances/2027-03")
+
+    walk = Walk(market)
+    for who in ("market_operator", "HYDRO"):
+        await walk.page(who, f"/corrections/inspections/{balance['inspection']}")
+    assert (walk.problems, walk.tried > 0) == ([], True)

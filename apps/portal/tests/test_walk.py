@@ -11,21 +11,11 @@ from shuka_contracts.rulebooks import AM_2019, RULEBOOKS
 from shuka_contracts.values import AUTHORITIES, Actor
 from shuka_portal.site import PAGES, SECTIONS
 from tests.support.demo import served_demo
-from tests.support.membership import notices
-from tests.support.money import listed
+from tests.support.membership import form, move, notices, submitted
+from tests.support.money import listed, post
 from tests.support.walk import Walk
 
-NOT_OPENED = {
-    "/sign-in": "linked from the heading; every visitor of the walk signs in there",
-    "/clock": "linked from the heading",
-    "/enrol": "needs an invitation",
-    "/enrol/first": "needs an API credential",
-    "/join/application": "needs an applicant's key",
-    "/join/application/particulars": "needs an applicant's key",
-    "/cases/{id}/documents/{document}": "the demo has no application",
-    "/corrections/inspections/{id}": "the demo has no inspection",
-    "/calls": "the demo leaves the first call to its visitor",
-}
+NOT_OPENED = {"/corrections/inspections/{id}": "test_reading_pages.py walks it"}
 MAY_BE_EMPTY = {
     "/join": "only a form",
     "/password": "only a form",
@@ -54,6 +44,7 @@ async def test_every_page_works_for_every_role_under_every_rulebook(new_market):
             found = [*walk.problems, *[each async for each in idle(market, guests)]]
             if rulebook is AM_2019:
                 found += [each async for each in empty_pages(walk, guests)]
+                found += await off_the_menus(walk)
                 found += [each async for each in faults_of_the_fortnight(market)]
         problems += [f"{rulebook.name} {each}" for each in found]
         opened |= walk.opened
@@ -75,14 +66,37 @@ async def walk_as_everyone(walk, guests, skip):
     for who in AUTHORITIES:
         await walk.everywhere(who, skip=skip, each=1)
     if walk.rulebook is AM_2019:
-        # Their links are on a public page and on a registered contract's.
-        contracts = walk.market.operator.items("/bidding/v1/contracts")
-        [contract, *_] = [each["id"] async for each in contracts if each["state"] == "registered"]
-        for address in ("/consumer-groups", f"/calls/contract/{contract}"):
-            await walk.page(Actor.MARKET_OPERATOR, address)
         await walk.everywhere(guests["supplier"], skip=PUBLIC, each=1, powers=())
     else:
         await walk.everywhere(participants[-1], skip={*PAGES} - by_role, each=1, powers=())
+
+
+async def off_the_menus(walk):
+    """The problems of pages that no content links to, or whose things the demo leaves to do."""
+    market, known = walk.market, len(walk.problems)
+    applicant, case = await submitted(market, form("BREEZE"))
+    [debtor] = {each["payer"] for each in await listed(market.operator, "/invoices", overdue=True)}
+    await post(market, None, f"/accounts/{debtor}/calls")
+    contracts = market.operator.items("/bidding/v1/contracts")
+    [contract, *_] = [each["id"] async for each in contracts if each["state"] == "registered"]
+    documents = await walk.page(Actor.MARKET_OPERATOR, f"/cases/{case['id']}")
+    for address in (
+        "/clock",
+        "/consumer-groups",
+        "/calls",
+        f"/calls/contract/{contract}",
+        *documents,
+    ):
+        await walk.page(Actor.MARKET_OPERATOR, address)
+
+    await move(market.operator, case, "return", "The licence is unreadable")
+    public = await walk.visitor(None)
+    await public.open("/join/application")
+    await public.do("Open", key=applicant.token)
+    for address in ("/sign-in", "/enrol", "/enrol/first", "/join/application"):
+        await walk.page(None, address)
+    await walk.page(None, "/join/application/particulars")
+    return walk.problems[known:]
 
 
 async def attention(market, who):

@@ -22,7 +22,8 @@ _CAPACITIES = "/planning/v1/plants/{participant}/contract-capacities"
 
 async def plan_long_term_contracts(plan: Plan) -> None:
     by_seller: dict[str, list[NewLongTermContract]] = {}
-    for held in map(LongTermContract.model_validate, await plan.listed(_CONTRACTS)):
+    for listed in await plan.listed(_CONTRACTS):
+        held = LongTermContract.model_validate(listed, extra="ignore")
         by_seller.setdefault(held.seller, []).append(held)
     for row in plan.folder["long_term_contracts"]:
         if contract := plan.parse(NewLongTermContract, row, row.given()):

@@ -147,7 +147,10 @@ def day_runs(visit: Visit, days: Iterable[date]) -> str:
 
 
 def history(steps: Sequence[Record]) -> Table:
-    rows = [{**step, "by": step["by"] and step["by"].removeprefix("user:")} for step in steps]
+    def named(who: object) -> object:
+        return who.removeprefix("user:") if isinstance(who, str) else who
+
+    rows = [{**step, "by": named(step["by"])} for step in steps]
     return Table("history", _("History"), rows, "at state by note")
 
 
