@@ -128,9 +128,8 @@ async def test_a_session_works_on_any_replica_with_the_users_own_rights_until_it
     # A page from before the power was taken away.
     csrf, path = page.forms[0][2]["csrf"], f"/bidding/v1/days/{DAY}/bids/NORTH/buy"
     typed = {"csrf": csrf, "form": Form("", path, method="PUT").id, "1:quantity1": "5"}
-    refused = await north.http.post("/bids", data=typed)
-    assert refused.status_code == 403 and "lacks the power" in refused.text
-    assert (await north.http.post("/bids", data=typed | {"form": "f0"})).status_code == 409
+    assert (await north.http.post("/bids", data=typed)).status_code == 409
+    assert (await market.operator.get(path))["standing"] is None
 
     await north.do("Sign out")
     assert (await elsewhere.open("/guarantee")).reply.url.path == "/sign-in"
