@@ -276,6 +276,7 @@ SECTIONS = [
             months.line,
             paper.revisions,
             paper_series.series,
+            papers.papers,
             estimates.estimate,
             meter_groups.inspection,
             loss_runs.runs,

@@ -15,7 +15,7 @@ from tests.support.membership import form, move, notices, submitted
 from tests.support.money import listed, post
 from tests.support.walk import Walk
 
-NOT_OPENED = {"/corrections/inspections/{id}": "test_reading_pages.py walks it"}
+NOT_OPENED = {"/corrections/inspections/{id}": "the tests of the reading pages walk it"}
 MAY_BE_EMPTY = {
     "/join": "only a form",
     "/password": "only a form",
@@ -77,8 +77,9 @@ async def off_the_menus(walk):
     applicant, case = await submitted(market, form("BREEZE"))
     [debtor] = {each["payer"] for each in await listed(market.operator, "/invoices", overdue=True)}
     await post(market, None, f"/accounts/{debtor}/calls")
-    contracts = market.operator.items("/bidding/v1/contracts")
-    [contract, *_] = [each["id"] async for each in contracts if each["state"] == "registered"]
+    listing = market.operator.items("/bidding/v1/contracts")
+    contracts = {(each["state"], each["segment"]): each["id"] async for each in listing}
+    contract = contracts["registered", "unregulated"]
     documents = await walk.page(Actor.MARKET_OPERATOR, f"/cases/{case['id']}")
     for address in (
         "/clock",
