@@ -92,7 +92,7 @@ async def off_the_menus(walk):
 
     await move(market.operator, case, "return", "The licence is unreadable")
     public = await walk.visitor(None)
-    await public.open("/join/application")
+    await public.open("/join")
     await public.do("Open", key=applicant.token)
     for address in ("/sign-in", "/enrol", "/enrol/first", "/join/application"):
         await walk.page(None, address)

@@ -78,3 +78,28 @@ async def test_a_service_refuses_an_old_schema_and_a_sandbox_refuses_live_data(d
     await start()
     with pytest.raises(Misconfigured, match="is live"):
         await start(sandbox=True)
+
+
+async def test_a_job_steps_back_from_a_lock_whose_holder_schedules_it_again(database, caplog):
+    settings, schema = database
+    tried, done = asyncio.Event(), asyncio.Event()
+
+    async def review(work, key):
+        tried.set()
+        await work.lock_or_step_back("ledger")
+        done.set()
+
+    job = Job("review", int, review)
+    await migrate(settings.database_of("timer"), schema)
+    [runtime] = embed([Service("timer", "", schema, jobs=[job])], settings)
+
+    async with running([runtime]), asyncio.timeout(60):
+        async with runtime.work() as holder:
+            await holder.lock("ledger")
+            async with runtime.work() as earlier:
+                earlier.schedule(job, 1)
+            await tried.wait()
+            holder.schedule(job, 1)
+            assert not done.is_set()
+        await done.wait()
+    assert "deadlock" not in caplog.text

@@ -17,7 +17,7 @@ from shuka_kit import signals, tables, telemetry
 from shuka_kit.auth import Caller
 from shuka_kit.bulk import Values, by_column, writing
 from shuka_kit.connections import DatabaseUnreachable
-from shuka_kit.faults import TooLarge
+from shuka_kit.faults import NotYet, TooLarge
 from shuka_kit.messages import MAX_EVENT_BYTES, Message, Written, enclose
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ T = TypeVar("T")
 
 _NAMES = "(hashtextextended(name, 0)) FROM unnest(CAST(:names AS text[])) AS name"
 _LOCK = text(f"SELECT pg_advisory_xact_lock{_NAMES}")
+_TRY_LOCK = text(f"SELECT pg_try_advisory_xact_lock{_NAMES}")
 _SHARE = text(f"SELECT pg_advisory_xact_lock_shared{_NAMES}")
 _NOTIFY = text(f"SELECT pg_notify('{signals.CHANNEL}', n) FROM unnest(CAST(:names AS text[])) n")
 _ADD_JOB = insert(tables.jobs)
@@ -121,6 +122,15 @@ class Work:
     async def lock(self, *names: str, shared: bool = False) -> None:
         """Hold advisory locks until the work ends. They are taken in the order of their names."""
         await self.execute(_SHARE if shared else _LOCK, {"names": sorted(set(names))})
+
+    async def lock_or_step_back(self, name: str) -> None:
+        """As `lock`, but raises `NotYet` in place of waiting.
+
+        For a job that the lock's holder may schedule again: the holder would wait for the job's
+        row while the job waited for the lock.
+        """
+        if not (await self.execute(_TRY_LOCK, {"names": [name]})).scalar():
+            raise NotYet(f"the lock {name} is taken")
 
     def insist_on(self, versions: Iterable[tuple[str, int]]) -> None:
         """Base this work on at least these versions of these journals."""

@@ -37,6 +37,7 @@ UNREGULATED = "unregulated"
 """Quantities with no amount, for the acts to state."""
 NOT_CHARGES = (PAYMENT, HELD, VAT, UNREGULATED)
 
+LOCK = "ledger"
 REVIEW = "invoices.review"
 
 _CREDITS = (
@@ -88,7 +89,7 @@ def concerning(party: str) -> ColumnElement[bool]:
 
 async def lock(work: Work) -> None:
     """Whatever posts, bills or pays takes its turn here, before it locks any account."""
-    await work.lock("ledger")
+    await work.lock(LOCK)
 
 
 async def open_month(work: Work) -> str:

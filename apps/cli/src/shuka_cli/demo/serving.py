@@ -32,10 +32,10 @@ class OpenMarket(Market):
 
 async def serve(market: OpenMarket, folder: Folder, listening: socket) -> None:
     """Until stopped."""
-    guests = [
-        *[await _guest(market, r["id"], r["role"], r["name"]) for r in one_of_each_role(folder)],
-        *[await _guest(market, actor, actor) for actor in AUTHORITIES],
-    ]
+    guests = await asyncio.gather(
+        *(_guest(market, r["id"], r["role"], r["name"]) for r in one_of_each_role(folder)),
+        *(_guest(market, actor, actor) for actor in AUTHORITIES),
+    )
     await give_notice(market, market.runtimes)
     demo = Demo(guests, partial(advance, market, market.runtimes))
     services = create_app(market.runtimes, Actor.MARKET_OPERATOR)

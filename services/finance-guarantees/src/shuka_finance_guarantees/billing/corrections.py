@@ -51,7 +51,7 @@ class _Late(NamedTuple):
 
 @job(ledger.REVIEW, str)
 async def review_payer(work: Work, payer: str) -> None:
-    await ledger.lock(work)
+    await work.lock_or_step_back(ledger.LOCK)  # Each payment schedules it.
     await _review(work, await _read_late(work, [payer]))
 
 

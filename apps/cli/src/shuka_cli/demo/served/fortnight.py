@@ -1,4 +1,4 @@
-"""The served market's folder: the demo's parties, from February's last days to the open auction.
+"""The served market's folder: the demo's parties, from February's last day to the open auction.
 
 A month's losses are published on the 10th of the next (§230), so it opens on that day.
 """
@@ -20,7 +20,7 @@ from shuka_contracts.values import Role
 
 YESTERDAY, TODAY, TOMORROW = DAY - ONE_DAY, DAY, DAY + ONE_DAY
 OPENS = AM_2019.at(TODAY, time(10, 40))
-SETTLED = days_between(date(2027, 2, 27), YESTERDAY)
+SETTLED = days_between(date(2027, 2, 28), YESTERDAY)
 DAYS = [*SETTLED, TODAY, TOMORROW]
 BILLED_MONTH = month_of(DAYS[0])
 
