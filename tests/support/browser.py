@@ -70,6 +70,9 @@ async def assert_accessible(tab):
 
 async def assert_in_view(tab):
     """The page does not scroll sideways, and no table hides a state or a button."""
+    # A change of size reaches the page's script with the next frame.
+    for _frame in range(2):
+        await tab.evaluate("() => new Promise(requestAnimationFrame)")
     hidden = await tab.evaluate(_OUT_OF_VIEW)
     assert not hidden, (tab.url, hidden)
 

@@ -129,7 +129,7 @@ async def test_the_portal_alone_while_a_service_is_down_or_hangs(market, executa
         return re.search(r"http://[\d.:]+\d", log.read_text())
 
     async with served(gateway) as services:
-        settings = {"SHUKA_SERVICES_URL": services, "SHUKA_READ_SECONDS": "5"}
+        settings = {"SHUKA_SERVICES_URL": services, "SHUKA_READ_SECONDS": "10"}
         portal = fork_shuka(["serve", "portal", "--port", "0"], log, settings)
         try:
             async with tab_at((await eventually(address, 240))[0], executable) as tab:
