@@ -8,9 +8,11 @@ from sqlalchemy import ColumnElement, or_, true
 
 from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_contracts.values import MARKET_OVERSIGHT, Actor, Id
+from shuka_kit.attention import Audience
 from shuka_kit.auth import Caller
 from shuka_kit.faults import Forbidden
 from shuka_kit.http.access import SignedIn
+from shuka_kit.messages import party_reader
 
 
 def account_of(caller: Caller) -> str | None:
@@ -18,6 +20,18 @@ def account_of(caller: Caller) -> str | None:
     if caller.role in OPERATORS:
         return caller.role
     return None if caller.party in OPERATORS else caller.party
+
+
+def reader_of(account: str) -> str:
+    """An operator pays and is paid under its role's name."""
+    return account if account in OPERATORS else party_reader(account)
+
+
+def accounts_of(audience: Audience) -> list[str] | None:
+    """The names that an audience pays and is paid under. None for everybody."""
+    if audience.parties is None:
+        return None
+    return [*audience.parties, *(each for each in OPERATORS if each in audience)]
 
 
 def require(caller: Caller, parties: Collection[str], roles: Collection[Actor] = ()) -> None:

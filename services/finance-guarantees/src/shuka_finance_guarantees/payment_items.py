@@ -5,11 +5,11 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, Text, exists, func, select, true
 
-from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import Actor
 from shuka_finance_guarantees import bank_journal, cover, special_account
+from shuka_finance_guarantees.access import accounts_of, reader_of
 from shuka_finance_guarantees.billing.settling import COUNTED
 from shuka_finance_guarantees.payment_reports import REPORTING
 from shuka_finance_guarantees.rules.statements.model import LineState
@@ -104,7 +104,7 @@ async def declined_reports(work: Work, audience: Audience) -> Items:
             figures={name: row._mapping[name] for name in _OF_A_REPORT},
             where=f"POST {_API}/payments/reports/{row.id}/withdrawal",
         )
-        yield _reader(row.payer), item
+        yield reader_of(row.payer), item
 
 
 async def held_money(work: Work, audience: Audience) -> Items:
@@ -121,7 +121,7 @@ async def held_money(work: Work, audience: Audience) -> Items:
             figures={"payer": payer, "amount": amount, "fund": fund},
             where=f"POST {_API}/unapplied/{fund}/assignment",
         )
-        yield _reader(payee), item
+        yield reader_of(payee), item
 
 
 async def special_accounts(work: Work, audience: Audience) -> Items:
@@ -153,22 +153,17 @@ async def special_accounts(work: Work, audience: Audience) -> Items:
 
 
 def _concerns(audience: Audience, account: ColumnElement[str]) -> ColumnElement[bool]:
-    if audience.parties is None or Actor.MARKET_OPERATOR in audience:
-        return true()
-    return one_of(account, [*audience.parties, *(each for each in OPERATORS if each in audience)])
+    own = accounts_of(audience)
+    return true() if own is None or Actor.MARKET_OPERATOR in audience else one_of(account, own)
 
 
 def _then_the_operator(
     work: Work, account: str, item: AttentionItem, due: datetime
 ) -> Iterator[Addressed]:
     """The operator can do the same, and must once it is late: a payer's cover depends on it."""
-    yield _reader(account), item
+    yield reader_of(account), item
     if due <= work.now:
         yield Actor.MARKET_OPERATOR, item
-
-
-def _reader(account: str) -> str:
-    return account if account in OPERATORS else party_reader(account)
 
 
 SOURCES = (

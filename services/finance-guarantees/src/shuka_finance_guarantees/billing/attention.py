@@ -6,12 +6,13 @@ from sqlalchemy import ColumnElement, exists, func, select, true
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from shuka_contracts.calendar import first_day, month_of
-from shuka_contracts.events.finance_guarantees import OPERATORS, ActState
+from shuka_contracts.events.finance_guarantees import ActState
 from shuka_contracts.reference import REGISTER, read_calendar
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.settlement_spans import closing_time
 from shuka_contracts.values import Actor
 from shuka_finance_guarantees import ledger, tables
+from shuka_finance_guarantees.access import accounts_of, reader_of
 from shuka_finance_guarantees.adjustments import ADJUSTING
 from shuka_finance_guarantees.billing import warnings
 from shuka_finance_guarantees.billing.invoices import OWED
@@ -154,7 +155,7 @@ async def invoices_to_confirm(work: Work, audience: Audience) -> Items:
             deadline=due,
             where=f"POST {_API}/invoices/{number}/confirmation",
         )
-        yield payer if payer in OPERATORS else party_reader(payer), item
+        yield reader_of(payer), item
 
 
 async def adjustments_to_approve(work: Work, audience: Audience) -> Items:
@@ -179,10 +180,8 @@ async def adjustments_to_approve(work: Work, audience: Audience) -> Items:
 
 
 def _among(audience: Audience, party: ColumnElement[str]) -> ColumnElement[bool]:
-    """An operator pays and is paid under its role's name."""
-    if audience.parties is None:
-        return true()
-    return one_of(party, [*audience.parties, *(each for each in OPERATORS if each in audience)])
+    own = accounts_of(audience)
+    return true() if own is None else one_of(party, own)
 
 
 SOURCES: list[Source] = [

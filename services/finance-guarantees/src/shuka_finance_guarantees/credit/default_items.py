@@ -6,9 +6,9 @@ from typing import Any
 
 from sqlalchemy import exists, func, select
 
-from shuka_contracts.events.finance_guarantees import OPERATORS
 from shuka_contracts.rulebooks import Rulebook
 from shuka_finance_guarantees import call_book, calls, cover, tables
+from shuka_finance_guarantees.access import accounts_of, reader_of
 from shuka_finance_guarantees.billing.invoices import OWED, is_overdue
 from shuka_finance_guarantees.credit.cover_items import API, OPERATOR, subject
 from shuka_finance_guarantees.credit.warnings import read_warned
@@ -53,20 +53,20 @@ async def overdue_invoices(work: Work, audience: Audience) -> Items:
         }
         name = subject(debtor, warned.get((debtor, "in_default")))
         in_default = _overdue_item(rulebook, "in_default", name, rows)
-        yield _reader(debtor), in_default
+        yield reader_of(debtor), in_default
         if callable_rows := [row for row in rows if row.number in can_call]:
             yield OPERATOR, _overdue_item(rulebook, "guarantee_to_call", debtor, callable_rows)
         elif any(row.number not in with_bank for row in rows):
             yield OPERATOR, in_default
         by_creditor = defaultdict(list)
         for row in rows:
-            if row.issuer != OPERATOR and _reader(row.issuer) in audience:
+            if row.issuer != OPERATOR and reader_of(row.issuer) in audience:
                 by_creditor[row.issuer].append(row)
         calls_itself = cover.is_exempt(work, exposure.register, debtor)
         for creditor, owed in by_creditor.items():
             to_claim = [row for row in owed if calls_itself and row.number in can_call]
             code = "guarantee_to_call" if to_claim else "payment_overdue"
-            yield _reader(creditor), _overdue_item(rulebook, code, debtor, to_claim or owed)
+            yield reader_of(creditor), _overdue_item(rulebook, code, debtor, to_claim or owed)
 
 
 def _overdue_item(rulebook: Rulebook, code: str, name: str, rows: Sequence[Any]) -> AttentionItem:
@@ -137,7 +137,7 @@ async def open_calls(work: Work, audience: Audience) -> Items:
                 "unless the debt is paid first",
                 "where": f"GET {API}/calls",
             }
-            yield _reader(guarantor), item.model_copy(update=told)
+            yield reader_of(guarantor), item.model_copy(update=told)
 
 
 async def guarantees_to_renew(work: Work, audience: Audience) -> Items:
@@ -168,10 +168,4 @@ async def guarantees_to_renew(work: Work, audience: Audience) -> Items:
 
 def _accounts(audience: Audience) -> list[str] | None:
     """The names that the audience pays and is paid under. None if all concern it."""
-    if OPERATOR in audience:
-        return None
-    return [*(audience.parties or ()), *(each for each in OPERATORS if each in audience)]
-
-
-def _reader(account: str) -> str:
-    return account if account in OPERATORS else party_reader(account)
+    return None if OPERATOR in audience else accounts_of(audience)
