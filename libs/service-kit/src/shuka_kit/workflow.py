@@ -29,6 +29,12 @@ def _is_other_side(earlier: str | None, by: Caller) -> bool:
     return bool(earlier and earlier != by.subject and holder_of(earlier) == holder_of(by.subject))
 
 
+def party_of(reader: str) -> str:
+    """For `Case.parties`, from a name in `Caller.readers`."""
+    party = reader.removeprefix(party_reader(""))
+    return role_party(reader) if party == reader else party
+
+
 class Case(Model):
     """One thing going through a workflow."""
 

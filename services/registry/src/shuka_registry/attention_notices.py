@@ -7,10 +7,9 @@ from shuka_contracts.events.attention import ATTENTION_EVENTS
 from shuka_contracts.rulebooks import Rulebook
 from shuka_kit.announcing import AttentionRaised
 from shuka_kit.attention import AttentionItem
-from shuka_kit.messages import party_reader
 from shuka_kit.service import Subscription
 from shuka_kit.work import Work
-from shuka_kit.workflow import role_party
+from shuka_kit.workflow import party_of, role_party
 from shuka_registry.applications.lifecycle import applicants_addresses
 from shuka_registry.cases import open_case
 from shuka_registry.mail.queue import addresses_of, portal_link, queue_mail, sends_mail
@@ -25,7 +24,7 @@ async def _tell(work: Work, events: Sequence[AttentionRaised]) -> None:
     rulebook = work.use(Rulebook)
     for event in events:
         for item in event.items:
-            parties = {"sender": SENDER, "recipient": _party(event.reader)}
+            parties = {"sender": SENDER, "recipient": party_of(event.reader)}
             notice = {"subject": _headline(item), "text": _text(rulebook, item)}
             named = {
                 "item": {"code": item.code, "subject": item.subject},
@@ -46,13 +45,8 @@ async def _mail(work: Work, events: Sequence[AttentionRaised]) -> None:
         paragraphs = [_text(work.use(Rulebook), item) for item in event.items]
         if link := portal_link(work, "/"):
             paragraphs.append(f"All that needs your attention: {link}")
-        to = addresses[event.reader] or await applicants_addresses(work, _party(event.reader))
+        to = addresses[event.reader] or await applicants_addresses(work, party_of(event.reader))
         await queue_mail(work, event.reader, to, f"Shuka: {subject}", "\n\n".join(paragraphs))
-
-
-def _party(reader: str) -> str:
-    party = reader.removeprefix(party_reader(""))
-    return role_party(reader) if party == reader else party
 
 
 def _headline(item: AttentionItem) -> str:

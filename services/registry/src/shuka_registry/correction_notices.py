@@ -7,17 +7,16 @@ from shuka_contracts.events.corrections import CORRECTIONS, RecordCorrected
 from shuka_contracts.reference import REGISTER
 from shuka_contracts.rulebooks import Rulebook
 from shuka_contracts.values import AUTHORITIES
-from shuka_kit.messages import EVERYONE, party_reader
+from shuka_kit.messages import EVERYONE
 from shuka_kit.service import Subscription
 from shuka_kit.work import Work
-from shuka_kit.workflow import role_party
+from shuka_kit.workflow import party_of, role_party
 from shuka_registry.messages import OPERATOR, give_notice
 
 
 async def _give_notices(work: Work, corrections: Sequence[RecordCorrected]) -> None:
     for each in corrections:
-        party = each.by.removeprefix(party_reader(""))
-        sender = role_party(each.by) if party == each.by else party
+        sender = party_of(each.by)
         # A reference of several words starts with a kind, such as a tariff's. A lone one is an id.
         kind, space, rest = each.reference.partition(" ")
         named = (
