@@ -58,6 +58,9 @@ class Caller:
     def is_person(self) -> bool:
         return self.delegation.is_person if self.delegation else self.powers is not None
 
+    def has_power(self, power: str | None) -> bool:
+        return not power or self.powers is None or power in self.powers
+
     def outlasts_mandate(self, now: datetime | None) -> bool:
         """`now` is on the services' clock, which in a sandbox can leap past a token's mandate."""
         until = self.delegation and self.delegation.until

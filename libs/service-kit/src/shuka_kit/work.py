@@ -81,8 +81,7 @@ class Work:
 
     def may_write(self, caller: Caller) -> bool:
         """Whether the caller has the power that this service asks for any change."""
-        power = self.runtime.service.power
-        return not power or caller.powers is None or power in caller.powers
+        return caller.has_power(self.runtime.service.power)
 
     async def execute(
         self, statement: Executable, values: Values | Sequence[Values] | None = None

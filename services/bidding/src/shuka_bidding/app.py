@@ -4,7 +4,7 @@ from shuka_bidding import tables
 from shuka_contracts.attention import STUCK_WORK
 from shuka_contracts.events.attention import BiddingAttentionRaised
 from shuka_contracts.events.corrections import BiddingRecordCorrected
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 
@@ -14,5 +14,5 @@ SERVICE = Service(
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
     publishes=[BiddingRecordCorrected, BiddingAttentionRaised],
     attention=[STUCK_WORK],
-    power=Power.TRADE,
+    power=SERVICE_POWERS["bidding"],
 )

@@ -5,7 +5,7 @@ from shuka_contracts.events import finance_guarantees as events
 from shuka_contracts.events.attention import FinanceAttentionRaised
 from shuka_contracts.events.corrections import FinanceRecordCorrected
 from shuka_contracts.reference import REGISTER, TARIFFS
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_finance_guarantees import (
     accounts,
     adjustments,
@@ -117,5 +117,5 @@ SERVICE = Service(
         default_items.open_calls,
         default_items.guarantees_to_renew,
     ],
-    power=Power.SETTLE,
+    power=SERVICE_POWERS["finance-guarantees"],
 )

@@ -4,7 +4,7 @@ from shuka_contracts.attention import STUCK_WORK
 from shuka_contracts.events.attention import ImbalanceAttentionRaised
 from shuka_contracts.events.corrections import ImbalanceRecordCorrected
 from shuka_contracts.events.imbalance import SettlementStartSet
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_imbalance import attention, tables
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
@@ -15,5 +15,5 @@ SERVICE = Service(
     schema=Schema(tables.metadata, Path(__file__).parent / "migrations"),
     publishes=[ImbalanceRecordCorrected, ImbalanceAttentionRaised, SettlementStartSet],
     attention=[STUCK_WORK, attention.held_spans],
-    power=Power.TRADE,
+    power=SERVICE_POWERS["imbalance"],
 )

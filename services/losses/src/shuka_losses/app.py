@@ -5,7 +5,7 @@ from shuka_contracts.events.attention import LossesAttentionRaised
 from shuka_contracts.events.corrections import LossesRecordCorrected
 from shuka_contracts.events.losses import LossesCalculated, LossesPublished
 from shuka_contracts.reference import REGISTER
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 from shuka_losses import attention, months, networks, publishing, register_changes, tables
@@ -25,5 +25,5 @@ SERVICE = Service(
         register_changes.follow_register,
     ],
     attention=[STUCK_WORK, attention.failed_runs],
-    power=Power.METER,
+    power=SERVICE_POWERS["losses"],
 )

@@ -5,7 +5,7 @@ from shuka_contracts.events.attention import MeteringAttentionRaised
 from shuka_contracts.events.corrections import MeteringRecordCorrected
 from shuka_contracts.events.metering import MeterInspectionChanged, MeterReadings
 from shuka_contracts.reference import REGISTER
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 from shuka_metering import (
@@ -68,5 +68,5 @@ SERVICE = Service(
         shortfalls.count_shortfall,
     ],
     attention=[STUCK_WORK, *attention.SOURCES],
-    power=Power.METER,
+    power=SERVICE_POWERS["metering"],
 )

@@ -5,7 +5,7 @@ from shuka_contracts.events.attention import RegistryAttentionRaised
 from shuka_contracts.events.corrections import RegistryRecordCorrected
 from shuka_contracts.events.registry import MandateChanged
 from shuka_contracts.reference import REGISTER
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 from shuka_registry import (
@@ -68,5 +68,5 @@ SERVICE = Service(
         sending.start_sending,
     ],
     attention=[STUCK_WORK, attention.open_cases, ending_mandates, delayed_mail, refused_mail],
-    power=Power.ADMINISTER,
+    power=SERVICE_POWERS["registry"],
 )

@@ -4,7 +4,7 @@ from shuka_contracts.attention import STUCK_WORK
 from shuka_contracts.events.attention import TariffsAttentionRaised
 from shuka_contracts.events.corrections import TariffsRecordCorrected
 from shuka_contracts.reference import REGISTER, TARIFFS
-from shuka_contracts.values import Power
+from shuka_contracts.values import SERVICE_POWERS
 from shuka_kit.schema import Schema
 from shuka_kit.service import Service
 from shuka_tariffs import attention, calculations, groups, tables, tariffs
@@ -17,5 +17,5 @@ SERVICE = Service(
     publishes=[*TARIFFS.changes, TariffsRecordCorrected, TariffsAttentionRaised],
     subscriptions=[*REGISTER.subscriptions],
     attention=[STUCK_WORK, attention.calculations_to_decide],
-    power=Power.ADMINISTER,
+    power=SERVICE_POWERS["tariffs"],
 )

@@ -82,7 +82,7 @@ def require_power(request: Request) -> Caller:
     if not (caller := _caller(request)):
         raise TypeError("a route that writes must name its caller before its work")
     power = request.app.state.runtime.service.power
-    if power and caller.powers is not None and power not in caller.powers:
+    if not caller.has_power(power):
         message = f"This needs a user with the power to {power}"
         if caller.delegation:
             message = f"This needs the power to {power}, in the mandate and in its user"
